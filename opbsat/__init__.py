@@ -1,0 +1,1 @@
+"""Checkable SAT and CP-SAT answers about multiqubit orthogonal product bases."""

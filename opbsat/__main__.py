@@ -1,0 +1,3 @@
+from opbsat.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Many instances, resumably, on one machine or a cluster."""

@@ -1,0 +1,1 @@
+"""Independent checks: witnesses, LRAT proofs and the certificate file."""

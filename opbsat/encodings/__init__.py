@@ -1,0 +1,1 @@
+"""One solver-neutral encoding per question, each with its decoder. The arguments are in the top-level encodings/."""

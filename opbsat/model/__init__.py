@@ -1,0 +1,1 @@
+"""The objects of the theory. Imports nothing else from opbsat."""

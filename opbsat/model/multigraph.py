@@ -1,0 +1,103 @@
+"""The edge-coloured complete multigraph Γ(M), and the way back from it to a matrix."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from itertools import product
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from opbsat.model.errors import InputError, brief
+from opbsat.model.table import Table
+from opbsat.model.validity import non_orthogonal_pair
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from opbsat.model.matrix import Matrix
+
+# Γ(M) has up to n * 4^(n-1) edges, and networkx spends some hundred bytes on each.
+MAX_GRAPH_QUBITS = 10
+
+
+def layer(matrix: Matrix, column: int) -> nx.Graph:
+    import networkx as nx
+
+    graph = nx.empty_graph(_order(matrix))
+    for index, variable in enumerate(matrix.variables):
+        if variable.column == column:
+            graph.add_edges_from(product(variable.positive, variable.negative), color=column, variable=index)
+    return graph
+
+
+def merged(matrix: Matrix) -> nx.MultiGraph:
+    import networkx as nx
+
+    graph = nx.empty_graph(_order(matrix), nx.MultiGraph)
+    for index, variable in enumerate(matrix.variables):
+        data = {"color": variable.column, "variable": index}
+        graph.add_edges_from((r, s, variable.column, data) for r, s in product(variable.positive, variable.negative))
+    return graph
+
+
+def _order(matrix: Matrix) -> int:
+    if matrix.qubits > MAX_GRAPH_QUBITS:
+        raise InputError(f"Γ(M) of {matrix.qubits} qubits is past the limit of {MAX_GRAPH_QUBITS} qubits for graphs.")
+    return len(matrix)
+
+
+def table_of(graph: nx.Graph, source: str = "") -> Table:
+    """The table of a networkx graph whose edges have a `color` or `colour`."""
+    edges = [(u, w, data.get("color", data.get("colour"))) for u, w, data in graph.edges(data=True)]
+    return table_of_edges(graph.nodes, edges, source)
+
+
+def table_of_edges(
+    vertices: Iterable[Hashable], edges: Iterable[tuple[Hashable, Hashable, Hashable]], source: str = ""
+) -> Table:
+    """Rows are the vertices and columns the colours, both in natural order. Refuses a graph that is no Γ(M)."""
+
+    def refuse(reason: str) -> NoReturn:
+        raise InputError(f"{source + ': ' if source else ''}the graph is not the multigraph of a basis: {reason}.")
+
+    layers: defaultdict[Hashable, defaultdict[Hashable, set[Hashable]]] = defaultdict(lambda: defaultdict(set))
+    for u, w, colour in edges:
+        if colour is None:
+            refuse(f"the edge between {brief(u)} and {brief(w)} has no `color` attribute")
+        if u == w:
+            refuse(f"vertex {brief(u)} has a loop")
+        if w in layers[colour][u]:
+            refuse(f"{brief(u)} and {brief(w)} are joined twice in colour {brief(colour)}")
+        layers[colour][u].add(w)
+        layers[colour][w].add(u)
+    order = sorted(vertices, key=_natural)
+    if not layers:
+        refuse("it has no edges")
+    if len(layers) >= len(order) or len(order) != 2 ** len(layers):
+        refuse(f"{len(layers)} colours need 2^{len(layers)} vertices, but there are {len(order)}")
+    columns, count = [], 0
+    for colour in sorted(layers, key=_natural):
+        neighbours = layers[colour]
+        letter: dict[Hashable, int] = {}
+        for u in order:
+            if u in letter:
+                continue
+            if not (far := neighbours[u]):
+                refuse(f"vertex {brief(u)} has no edge of colour {brief(colour)}")
+            near = neighbours[next(iter(far))]
+            if any(neighbours[w] != near for w in far) or any(neighbours[w] != far for w in near):
+                refuse(f"in colour {brief(colour)}, the component of vertex {brief(u)} is not complete bipartite")
+            count += 1
+            letter |= dict.fromkeys(near, count) | dict.fromkeys(far, -count)
+        columns.append([letter[u] for u in order])
+    table = Table.from_integers(zip(*columns, strict=True), source)
+    if pair := non_orthogonal_pair(table.rows):
+        refuse(f"no edge joins {brief(order[pair[0]])} and {brief(order[pair[1]])}")
+    return table
+
+
+def _natural(label: Any) -> tuple[str, int, str]:
+    """Sorts v2 before v10."""
+    text = str(label)
+    stem = text.rstrip("0123456789")
+    return stem, len(text), text

@@ -1,0 +1,1 @@
+"""State vectors, measurements and circuits."""

@@ -1,0 +1,1 @@
+"""Each question chooses a method, then runs read, encode, solve, decode, check."""

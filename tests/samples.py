@@ -1,0 +1,31 @@
+"""Matrices and helpers that many tests share."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from opbsat.model.matrix import Matrix
+
+ROOT = Path(__file__).resolve().parent.parent
+MATRICES = ROOT / "instances" / "matrices"
+# Other people's data. It is not part of the project, and tests that read it skip without it.
+SHARED = ROOT.parent / "shared"
+
+EXAMPLE = Matrix([[1, 2, 3], [1, 2, -3], [1, -2, 3], [1, -2, -3], [-1, 2, 4], [-1, 2, -4], [-1, -2, 4], [-1, -2, -4]])
+IRREDUCIBLE = Matrix(
+    [[2, 3, 5], [1, 4, -5], [1, -3, 5], [1, -4, -5], [-2, 3, 5], [-1, 3, -5], [-1, -3, 6], [-1, -3, -6]]
+)
+
+COMMAND = [sys.executable, "-m", "opbsat"]
+
+
+def cli(*args, stdin="", cwd=None):
+    """Runs the command line as a whole process. `.records` holds the JSON lines if --json was given."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, args)], input=stdin, capture_output=True, encoding="utf-8", cwd=cwd, timeout=300
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    if "--json" in args:
+        done.records = [json.loads(line) for line in done.stdout.splitlines()]
+    return done
