@@ -1,0 +1,75 @@
+"""Canonical forms and automorphisms, through the sparse letter graph.
+
+The graph has a vertex per row, per letter and per column. A letter is joined to its rows, its complement and its
+column. Rows are distinct sets of letters, so its isomorphisms are exactly the equivalences of the matrices.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+
+from opbsat.algorithms.bliss import ColouredGraph
+from opbsat.model.isomorphism import Isomorphism
+from opbsat.model.table import Row, Rows
+
+
+class LetterGraph:
+    """The letter graph of the rows of a basis, whose variables are numbered 1..v across the matrix."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
+        size, n, v = len(rows), len(rows[0]), max(map(max, rows))
+        # Rows come first, then the columns, then the letters 1..v, then the letters -v..-1.
+        self._letters = [*range(1, v + 1), *range(-v, 0)]
+        self._first_letter = first = size + n
+        self._vertex = vertex = [0, *range(first, first + 2 * v)]
+        edges = [(r, vertex[letter]) for r, row in enumerate(rows) for letter in row]
+        edges += [
+            (j, vertex[letter]) for j, column in enumerate(zip(*rows, strict=True), size) for letter in set(column)
+        ]
+        edges += [(vertex[k], vertex[-k]) for k in range(1, v + 1)]
+        self._graph = ColouredGraph([0] * size + [1] * n + [2] * (2 * v), edges)
+
+    def canonical_rows(self) -> Rows:
+        """Rows that are equal exactly for equivalent bases. They may change with igraph's version."""
+        return self._canonical()[0]
+
+    def canonical_form(self) -> tuple[Rows, Isomorphism]:
+        """The canonical rows, and the equivalence that takes this basis to them."""
+        form, images, columns, rename = self._canonical()
+        place = {row: r for r, row in enumerate(form)}
+        return form, Isomorphism.from_letters(
+            map(place.__getitem__, images),
+            map(columns.index, range(len(columns))),
+            [rename[k] for k in range(1, len(rename) // 2 + 1)],
+        )
+
+    def automorphism_count(self) -> int:
+        return self._graph.group_order()
+
+    def generators(self) -> list[Isomorphism]:
+        size, first = len(self._rows), self._first_letter
+        return [
+            Isomorphism.from_letters(
+                image[:size],
+                (u - size for u in image[size:first]),
+                [self._letters[u - first] for u in image[first : first + len(self._letters) // 2]],
+            )
+            for image in self._graph.generators()
+        ]
+
+    def _canonical(self) -> tuple[Rows, list[Row], list[int], dict[int, int]]:
+        """BLISS orders the rows and columns. Letters are then named as they first appear, column by column."""
+        size, first = len(self._rows), self._first_letter
+        order = self._graph.canonical_order()
+        entries = list(zip(*(self._rows[u] for u in order if u < size), strict=True))
+        columns = sorted((u - size for u in order if size <= u < first), key=lambda j: len(set(entries[j])))
+        rename: dict[int, int] = {}
+        for letter in dict.fromkeys(chain.from_iterable(entries[j] for j in columns)):
+            if letter not in rename:
+                number = len(rename) // 2 + 1
+                rename[letter], rename[-letter] = number, -number
+        original = list(zip(*self._rows, strict=True))
+        images = list(zip(*(map(rename.__getitem__, original[j]) for j in columns), strict=True))
+        return tuple(sorted(images, key=lambda row: [k < 0 for k in row])), images, columns, rename

@@ -1,0 +1,165 @@
+"""New bases from old ones, and random bases."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from opbsat.algorithms.components import column_components
+from opbsat.algorithms.splitting import regime
+from opbsat.model.constraints import LOCC_CHOICES, whole_number
+from opbsat.model.errors import InputError, brief
+from opbsat.model.isomorphism import Isomorphism
+from opbsat.model.matrix import Matrix
+from opbsat.model.table import MAX_QUBITS, Row
+
+MatrixLike = Matrix | Iterable[Iterable[int]]
+
+# Up to this size a random basis is mixed as a whole. Larger ones are composed of smaller ones, in linear time.
+_MIXED_QUBITS = 8
+
+
+def join(a: MatrixLike, b: MatrixLike) -> Matrix:
+    """The paper's join: a new first column holds x above `a` and x^⊥ above `b`, which share no variable."""
+    a, b = Matrix(a), Matrix(b)
+    if a.qubits != b.qubits:
+        raise InputError(f"a join needs two bases of one size, but these have {a.qubits} and {b.qubits} qubits.")
+    return Matrix(_substitute([(1,), (-1,)], [a.rows, b.rows]))
+
+
+def split(matrix: MatrixLike, variable: int | None = None) -> Matrix:
+    """Splits a variable (counted from 0) as far as it goes, or with None all variables until the basis is maximal.
+
+    One piece keeps the variable's number, and the others are numbered after the last variable.
+    """
+    matrix = Matrix(matrix)
+    rows, count = [list(row) for row in matrix.rows], len(matrix.names)
+    # Splitting only removes orthogonalities, so it never lets a column that is already done split further.
+    for j in range(matrix.qubits) if variable is None else [_column(matrix, variable)]:
+        seen = set()
+        for component in column_components([tuple(row) for row in rows], j):
+            k = abs(rows[component[0]][j])
+            if k in seen and variable in (None, k - 1):
+                count += 1
+                for r in component:
+                    rows[r][j] = count if rows[r][j] > 0 else -count
+            seen.add(k)
+    return Matrix(rows)
+
+
+def merge(matrix: MatrixLike, first: int, second: int, flip: bool = False) -> Matrix:
+    """Replaces the variable `second` by `first`, or by its complement if `flip`. Both count from 0."""
+    matrix = Matrix(matrix)
+    columns = _column(matrix, first), _column(matrix, second)
+    if first == second:
+        raise InputError(f"a merge needs two variables, but both are {matrix.names[first]}.")
+    if columns[0] != columns[1]:
+        raise InputError(
+            f"{matrix.names[first]} is in column {columns[0] + 1} and {matrix.names[second]} in column "
+            f"{columns[1] + 1}, but only variables of one column can be merged."
+        )
+    letter = -(first + 1) if flip else first + 1
+    replace = {second + 1: letter, -second - 1: -letter}
+    return Matrix([replace.get(k, k) for k in row] for row in matrix.rows)
+
+
+def relabel(matrix: MatrixLike, seed: int = 0) -> Matrix:
+    """A uniformly random matrix of the same class: rows and columns permuted, variables renamed and flipped."""
+    matrix = Matrix(matrix)
+    rng = random.Random(whole_number(seed, "--seed"))
+    rows, columns, variables = (tuple(rng.sample(range(k), k)) for k in (len(matrix), matrix.qubits, len(matrix.names)))
+    return Isomorphism(rows, columns, variables, tuple(rng.random() < 0.5 for _ in variables)).apply(matrix)
+
+
+def random_basis(qubits: int, seed: int = 0, locc: str | None = None) -> Matrix:
+    """A random basis, of the given LOCC regime if one is named. The distribution is not uniform over the classes."""
+    n = whole_number(qubits, "-n", least=1, most=MAX_QUBITS)
+    rng = random.Random(whole_number(seed, "--seed"))
+    if locc is not None and locc not in LOCC_CHOICES:
+        raise InputError(f"--locc: {brief(locc)} is not one of {', '.join(LOCC_CHOICES)}.")
+    least = {None: 1, "distinguishable": 1, "reducible-indistinguishable": 4}.get(locc, 3)
+    if n < least:
+        raise InputError(f"no {n}-qubit basis is {locc}: that takes at least {least} qubits.")
+    while True:
+        if locc == "distinguishable":
+            rows = _tree(n, rng)
+        elif locc == "reducible-indistinguishable":
+            rows = _substitute([(1,), (-1,)], [_mixed(n - 1, rng), _mixed(n - 1, rng)])
+        else:
+            rows = _mixed(n, rng)
+        if locc is None or regime(rows) in LOCC_CHOICES[locc]:
+            order = rng.sample(range(n), n)
+            return Matrix(_numbered([tuple(row[j] for j in order) for row in rows]))
+
+
+def _tree(n: int, rng: random.Random) -> list[Row]:
+    """A random protocol: each node picks a party, and a variable that the party may have used elsewhere."""
+    used = [0] * n
+
+    def grow(row: list[int], parties: list[int]) -> Iterable[Row]:
+        if not parties:
+            yield tuple(row)
+            return
+        j = rng.choice(parties)
+        k = rng.randint(1, used[j]) if used[j] and rng.random() < 0.5 else used[j] + 1
+        used[j] = max(used[j], k)
+        for letter in (k, -k):
+            row[j] = letter * n + (j if letter > 0 else -j)
+            yield from grow(row, [i for i in parties if i != j])
+
+    return list(grow([0] * n, list(range(n))))
+
+
+def _mixed(n: int, rng: random.Random) -> list[Row]:
+    """A random walk of splits and merges from the computational basis."""
+    if n > _MIXED_QUBITS:
+        stock = [_mixed(n // 2, rng) for _ in range(8)]
+        outer = _mixed(n - n // 2, rng)
+        return _substitute(outer, [rng.choice(stock) for _ in outer])
+    rows = [tuple(-j - 1 if corner >> j & 1 else j + 1 for j in range(n)) for corner in range(2**n)]
+    fresh = n + 1
+    # The last rounds only split, and seldom merge, so that the variables that the walk freed are kept.
+    for step in range(6 * n):
+        j = rng.randrange(n) if step < 4 * n else step % n
+        components = column_components(rows, j)
+        column = [row[j] for row in rows]
+        merging = step < 4 * n
+        pieces = Counter(abs(column[component[0]]) for component in components)
+        rate = rng.choice([1.5, 3, 6]) / len(components) if step < 5 * n else rng.random()
+        common = max(pieces, key=pieces.__getitem__)
+        for component in components:
+            k = abs(column[component[0]])
+            if rng.random() < min(rate, 0.5):
+                k, fresh = fresh, fresh + 1
+            elif merging and k != common and rng.random() < 0.5:
+                k = common * rng.choice([1, -1])
+            for r in component:
+                column[r] = k if column[r] > 0 else -k
+        rows = [(*row[:j], letter, *row[j + 1 :]) for row, letter in zip(rows, column, strict=True)]
+    return rows
+
+
+def _substitute(outer: Sequence[Row], inner: Sequence[Sequence[Row]]) -> list[Row]:
+    """Continues each row of a basis by a basis of its own, in new variables."""
+    rows, offset = [], max(map(max, outer))
+    for head, block in zip(outer, inner, strict=True):
+        rows += [head + tuple(k + offset if k > 0 else k - offset for k in row) for row in block]
+        offset += max(map(max, block))
+    return rows
+
+
+def _numbered(rows: Sequence[Row]) -> list[Row]:
+    """The same rows, with the variables numbered down the columns."""
+    rename: dict[int, int] = {}
+    for column in zip(*rows, strict=True):
+        for k in dict.fromkeys(map(abs, column)):
+            number = len(rename) // 2 + 1
+            rename[k], rename[-k] = number, -number
+    return [tuple(map(rename.__getitem__, row)) for row in rows]
+
+
+def _column(matrix: Matrix, variable: int) -> int:
+    if not 0 <= variable < len(matrix.names):
+        raise InputError(f"there is no variable {variable + 1}: the matrix has {len(matrix.names)}.")
+    return matrix.variables[variable].column

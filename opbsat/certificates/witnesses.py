@@ -1,0 +1,111 @@
+"""Checks of witnesses straight from the definitions. Each returns None if the witness holds, or else the reason.
+
+This module imports the model alone. It shares no code with the encodings or the algorithms whose output it checks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from opbsat.model.constraints import LOCC_CHOICES, Constraints
+from opbsat.model.errors import InternalError
+from opbsat.model.isomorphism import Isomorphism
+from opbsat.model.matrix import Matrix
+from opbsat.model.spectra import format_spectrum
+from opbsat.model.status import Regime
+from opbsat.model.tree import Leaf, Tree
+
+
+def confirm(fault: str | None) -> None:
+    """Stop a witness that opbsat found itself from being shown if its check failed."""
+    if fault is not None:
+        raise InternalError(f"a witness failed its independent check: {fault}.")
+
+
+def basis_fault(matrix: Matrix, constraints: Constraints) -> str | None:
+    """Whether a basis meets the constraints, column j having the j-th spectrum."""
+    if matrix.qubits != constraints.qubits:
+        return f"the matrix has {matrix.qubits} qubits, not {constraints.qubits}"
+    for j, (found, wanted) in enumerate(zip(matrix.spectra, constraints.spectra, strict=True), 1):
+        if wanted is not None and found != wanted:
+            return f"column {j} has the spectrum {format_spectrum(found)}, not {format_spectrum(wanted)}"
+        if constraints.max_per_column is not None and len(found) > constraints.max_per_column:
+            return f"column {j} has {len(found)} variables, more than {constraints.max_per_column}"
+    if constraints.variables is not None:
+        (low, high), count = constraints.variables, len(matrix.global_spectrum)
+        if count < low or (high is not None and count > high):
+            return f"the matrix has {count} variables, {f'fewer than {low}' if count < low else f'more than {high}'}"
+    if constraints.global_spectrum not in (None, matrix.global_spectrum):
+        return f"the global spectrum is {format_spectrum(matrix.global_spectrum)}"
+    if constraints.no_twins and (twins := matrix.twins()):
+        return f"rows {twins[0][0] + 1} and {twins[0][1] + 1} are twins"
+    if constraints.locc is not None and (regime := regime_of(matrix)) not in LOCC_CHOICES[constraints.locc]:
+        return f"the basis is {regime}, not {constraints.locc}"
+    return None
+
+
+def isomorphism_fault(a: Matrix, b: Matrix, witness: Isomorphism) -> str | None:
+    """Whether the witness takes every entry of `a` to the entry of `b` at its new place."""
+    sizes = (len(witness.rows), len(witness.columns), len(witness.variables))
+    for name, matrix in (("A", a), ("B", b)):
+        if sizes != (len(matrix), matrix.qubits, len(matrix.names)):
+            return "the witness is for {} rows, {} columns and {} variables, which {} does not have".format(
+                *sizes, name
+            )
+    for r, (row, s) in enumerate(zip(a.rows, witness.rows, strict=True)):
+        for j, (letter, k) in enumerate(zip(row, witness.columns, strict=True)):
+            if witness.letter(letter) != b.rows[s][k]:
+                return (
+                    f"row {r + 1}, column {j + 1} of A becomes {b.letter_name(witness.letter(letter))}, "
+                    f"but row {s + 1}, column {k + 1} of B holds {b.letter_name(b.rows[s][k])}"
+                )
+    return None
+
+
+def tree_fault(matrix: Matrix, tree: Tree | Leaf) -> str | None:
+    """Runs the protocol on every state: each measurement must have a certain outcome, and the leaf must name it."""
+    for r, row in enumerate(matrix.rows):
+        node, measured = tree, set()
+        while isinstance(node, Tree):
+            if not 0 <= node.party < matrix.qubits:
+                return f"there is no party {node.party + 1}"
+            if node.party in measured:
+                return f"party {node.party + 1} measures twice on the way to row {r + 1}"
+            if abs(row[node.party]) != node.variable + 1:
+                return f"party {node.party + 1} measures x{node.variable + 1}, which row {r + 1} does not hold there"
+            measured.add(node.party)
+            node = node.children[row[node.party] < 0]
+        if node.row != r:
+            return f"row {r + 1} ends at the leaf of row {node.row + 1}"
+    return None
+
+
+def obstruction_fault(matrix: Matrix, rows: Sequence[int]) -> str | None:
+    """Whether these are two or more rows on which no colour is splittable."""
+    if len(set(rows)) != len(rows) or len(rows) < 2:
+        return "an obstruction needs two or more different rows"
+    if strays := [r for r in rows if not 0 <= r < len(matrix)]:
+        return f"there is no row {strays[0] + 1}"
+    j = _splittable(matrix, rows)
+    return None if j is None else f"party {j + 1} can split the rows of the obstruction"
+
+
+def regime_of(matrix: Matrix) -> Regime:
+    """Splits sets of rows until all are single or one is an obstruction, so either outcome is its own witness."""
+    pending = [list(range(len(matrix)))]
+    while pending:
+        rows = pending.pop()
+        if len(rows) > 1:
+            j = _splittable(matrix, rows)
+            if j is None:
+                return Regime.IRREDUCIBLE if len(rows) == len(matrix) else Regime.REDUCIBLE_INDISTINGUISHABLE
+            pending += [[r for r in rows if matrix.rows[r][j] > 0], [r for r in rows if matrix.rows[r][j] < 0]]
+    return Regime.DISTINGUISHABLE
+
+
+def _splittable(matrix: Matrix, rows: Sequence[int]) -> int | None:
+    """A colour whose layer is connected on these rows: they hold both letters of one variable and nothing else."""
+    for j, letters in enumerate(map(set, zip(*(matrix.rows[r] for r in rows), strict=True))):
+        if len(letters) == 2 and sum(letters) == 0:
+            return j
+    return None
