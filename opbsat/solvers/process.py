@@ -1,0 +1,160 @@
+"""Runs a job in a process that can be killed, so that deadlines and Ctrl-C always work.
+
+A job is a module-level function of opbsat with picklable arguments. Workers are started with `subprocess`, because
+`multiprocessing` needs a main guard in users' scripts and fails inside Dask's workers. A worker that finished its job
+is kept for a few seconds, so that a loop of small questions pays for the imports once. Inside a worker, jobs run in
+place: the deadline is then the business of whoever started that worker.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+from opbsat.model.errors import InputError, InternalError
+from opbsat.solvers.deadline import Deadline
+
+if sys.platform == "win32":
+    raise InputError("the solvers need a POSIX system. On Windows, run opbsat under WSL.")
+
+from opbsat.solvers import worker
+
+T = TypeVar("T")
+
+# The longest that a waiting parent sleeps, so that a signal taken by another thread is still acted on.
+TICK = 0.1
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[4:]; from opbsat.solvers.worker import serve; serve(*map(int, sys.argv[1:4]))"
+)
+_idle: list[tuple[float, Worker]] = []
+_alive: set[Worker] = set()
+
+
+class Worker:
+    """One child process. It has its own process group, so a terminal's Ctrl-C reaches the parent alone."""
+
+    def __init__(self) -> None:
+        requests, self._requests = os.pipe()
+        self.replies, replies = os.pipe()
+        lifeline, self._lifeline = os.pipe()
+        theirs = (requests, replies, lifeline)
+        try:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, *map(str, theirs), *map(os.path.abspath, sys.path)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                pass_fds=theirs,
+                start_new_session=True,
+            )
+        finally:
+            for fd in theirs:
+                os.close(fd)
+        _alive.add(self)
+
+    @staticmethod
+    def acquire() -> Worker:
+        """A worker that was released a moment ago, or a new one."""
+        with contextlib.suppress(IndexError):
+            while True:
+                since, candidate = _idle.pop()
+                if time.monotonic() - since < worker.IDLE_SECONDS / 2 and candidate.process.poll() is None:
+                    return candidate
+                candidate.kill()
+        return Worker()
+
+    def release(self) -> None:
+        """Offer this worker, which has no job, to the next caller."""
+        _idle.append((time.monotonic(), self))
+
+    def submit(self, job: Callable[..., Any], args: tuple[Any, ...]) -> None:
+        with contextlib.suppress(BrokenPipeError):  # `receive` reports the death, with its cause
+            worker.send(self._requests, (job, args))
+
+    def receive(self) -> tuple[str, Any]:
+        """The next reply: its kind is "item", "done", "error", or "crash" if the process died."""
+        try:
+            kind, value = worker.receive(self.replies)
+        except EOFError:
+            code = self.process.wait()
+            cause = f"was ended by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with {code}"
+            hint = " It may have run out of memory." if code in (-signal.SIGKILL, -signal.SIGABRT) else ""
+            return "crash", InternalError(f"the solver process {cause}.{hint}")
+        return kind, value
+
+    def kill(self) -> None:
+        if self in _alive:
+            self.process.kill()
+            self._close()
+            self.process.wait()
+
+    def _close(self) -> None:
+        _alive.discard(self)
+        for fd in (self._requests, self.replies, self._lifeline):
+            os.close(fd)
+
+
+def call(job: Callable[..., T], *args: Any, deadline: Deadline) -> T:
+    """`job(*args)`, computed in a worker. Raises TimeLimitError, or whatever OpbsatError the job raised."""
+    if worker.serving:
+        return job(*args)
+    *_, (_, value) = _replies(job, args, deadline)
+    return value  # type: ignore[no-any-return]
+
+
+def stream(job: Callable[..., Iterator[T]], *args: Any, deadline: Deadline) -> Iterator[T]:
+    """The items of the generator `job(*args)`, computed in a worker. Closing the iterator kills the worker."""
+    if worker.serving:
+        yield from job(*args)
+    else:
+        yield from (value for kind, value in _replies(job, args, deadline) if kind == "item")
+
+
+def _replies(job: Callable[..., Any], args: tuple[Any, ...], deadline: Deadline) -> Iterator[tuple[str, Any]]:
+    deadline.check()
+    child, kind = Worker.acquire(), "item"
+    try:
+        child.submit(job, args)
+        while kind == "item":
+            deadline.check()
+            if worker.readable([child.replies], min(TICK, deadline.remaining())):
+                kind, value = child.receive()
+                if kind in ("error", "crash"):
+                    raise value
+                yield kind, value
+    finally:
+        if kind == "done":
+            child.release()
+        else:
+            child.kill()
+            dismiss_idle()
+
+
+def dismiss_idle() -> None:
+    """End the workers that are waiting for a job."""
+    with contextlib.suppress(IndexError):
+        while True:
+            _idle.pop()[1].kill()
+
+
+@atexit.register
+def _kill_all() -> None:
+    for child in list(_alive):
+        child.kill()
+
+
+def _disown() -> None:
+    """A forked copy of the parent must neither share the workers nor hold their lifelines open."""
+    _idle.clear()
+    for child in list(_alive):
+        child._close()
+
+
+os.register_at_fork(after_in_child=_disown)

@@ -1,0 +1,104 @@
+"""The child side of a worker process, and the framing of its messages.
+
+CaDiCaL cannot be interrupted and holds the GIL, so the only way to stop it is to kill its process. For the same
+reason no Python thread in that process could notice the death of the parent. The kernel does it instead: the parent
+holds the only writing end of a "lifeline" pipe, and when that closes the worker gets a fatal signal.
+"""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import pickle
+import select
+import signal
+import sys
+from types import GeneratorType
+from typing import Any
+
+from opbsat.algorithms import bliss
+from opbsat.model.errors import InternalError, OpbsatError
+
+# An unused worker leaves after this long, which gives its memory back.
+IDLE_SECONDS = 10.0
+
+serving = False
+
+
+def send(fd: int, message: Any) -> None:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    data = memoryview(len(body).to_bytes(8, "little") + body)
+    while data:
+        data = data[os.write(fd, data) :]
+
+
+def receive(fd: int) -> Any:
+    """The next message. Raises EOFError if the other side is gone."""
+    return pickle.loads(_read(fd, int.from_bytes(_read(fd, 8), "little")))
+
+
+def readable(fds: list[int], timeout: float) -> list[int]:
+    poller = select.poll()
+    for fd in fds:
+        poller.register(fd, select.POLLIN)
+    return [fd for fd, _ in poller.poll(max(timeout, 0) * 1000)]
+
+
+def _read(fd: int, size: int) -> bytes:
+    chunks = []
+    while size:
+        chunks.append(os.read(fd, min(size, 1 << 20)))
+        if not chunks[-1]:
+            raise EOFError
+        size -= len(chunks[-1])
+    return b"".join(chunks)
+
+
+def serve(requests: int, replies: int, lifeline: int) -> None:
+    """Answer each `(job, args)` with any number of `("item", x)`, then `("done", x)` or `("error", exception)`."""
+    global serving
+    serving = True
+    bliss.skip_plotting()
+    _die_with_parent(lifeline)
+    try:
+        while readable([requests], IDLE_SECONDS):
+            job, args = receive(requests)
+            send(replies, _perform(job, args, replies))
+    except (EOFError, BrokenPipeError):
+        pass
+    os._exit(0)
+
+
+def _perform(job: Any, args: tuple[Any, ...], replies: int) -> tuple[str, Any]:
+    try:
+        value = job(*args)
+        if not isinstance(value, GeneratorType):
+            return "done", value
+        for item in value:
+            send(replies, ("item", item))
+    except (OpbsatError, OSError) as error:
+        return "error", error
+    except MemoryError:
+        return "error", InternalError("the solver process ran out of memory.")
+    except Exception as error:
+        import traceback
+
+        failure = InternalError(f"the solver process failed with {type(error).__name__}: {error}")
+        failure.add_note(traceback.format_exc())
+        return "error", failure
+    return "done", None
+
+
+def _die_with_parent(lifeline: int) -> None:
+    if sys.platform == "linux":
+        signal.signal(signal.SIGIO, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
+        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+    else:
+        # SIGIO is not fatal on the BSDs, so a shell waits on the lifeline and then ends this process group.
+        os.posix_spawn(
+            "/bin/sh", ["sh", "-c", "read x; kill -9 0"], {}, file_actions=[(os.POSIX_SPAWN_DUP2, lifeline, 0)]
+        )
+    if readable([lifeline], 0):
+        os._exit(0)
