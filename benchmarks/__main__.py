@@ -1,0 +1,19 @@
+"""`python -m benchmarks [SUITE...]` runs the named suites, or all, and prints a Markdown table for each."""
+
+import argparse
+import importlib
+
+from benchmarks.measure import OUT
+
+SUITES = ("basics", "equiv", "locc", "certificates", "search", "reach", "census", "batch", "states")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+chosen = parser.parse_args().suites or SUITES
+if unknown := set(chosen) - set(SUITES):
+    parser.error(f"no such suite: {', '.join(sorted(unknown))}")
+OUT.mkdir(exist_ok=True)
+for name in chosen:
+    print(f"\n## {name}\n\n| What | Measured | Target |\n|---|---|---|", flush=True)
+    for figure in importlib.import_module(f"benchmarks.{name}").run():
+        print(f"| {figure.what} | {figure.measured} | {figure.target} |", flush=True)
