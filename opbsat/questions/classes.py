@@ -1,0 +1,39 @@
+"""One equivalence class, as `search --all` and `enumerate` list it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from opbsat.model.matrix import Matrix
+from opbsat.model.spectra import format_spectra
+from opbsat.model.status import Regime
+
+
+@dataclass(frozen=True)
+class BasisClass:
+    """A representative, its LOCC regime, the order of its automorphism group, and whether no variable splits."""
+
+    matrix: Matrix
+    regime: Regime
+    automorphisms: int
+    maximal: bool
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "matrix": self.matrix.to_json(),
+            "spectra": [list(spectrum) for spectrum in self.matrix.spectra],
+            "regime": self.regime.value,
+            "automorphisms": self.automorphisms,
+            "maximal": self.maximal,
+        }
+
+    def _caption(self) -> str:
+        count = f"{self.automorphisms} automorphism{'s' * (self.automorphisms > 1)}"
+        return f"spectra {format_spectra(self.matrix.spectra)}; {self.regime}; {count}{'; maximal' * self.maximal}"
+
+    def __str__(self) -> str:
+        return f"# {self._caption()}\n{self.matrix}"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self._caption()}</p>{self.matrix._repr_html_()}"
