@@ -1,0 +1,131 @@
+"""Standard-form realizations: a direction for each variable, no two in a column parallel or orthogonal."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from opbsat.model.constraints import whole_number
+from opbsat.model.errors import InputError
+from opbsat.model.matrix import Matrix
+from opbsat.quantum.angles import Angles, chosen_angles, points_of, spread_angles
+from opbsat.quantum.arrays import MAX_VECTOR_QUBITS, ORDERS, Amplitudes, require_order, tensor_products
+from opbsat.quantum.directions import DEFAULT_TOLERANCE, MARGIN, TooCloseError, letters_of
+
+CONVENTION = "x = cos(theta/2)|0> + exp(i phi) sin(theta/2)|1>,  x' = -sin(theta/2)|0> + exp(i phi) cos(theta/2)|1>"
+
+_NOTEBOOK_LINES = 80
+
+
+@dataclass(frozen=True, repr=False)
+class Realization:
+    """State vectors for a matrix. `angles[k]` is (θ, φ) of variable k, and the gate U(θ, φ, 0) takes |0⟩, |1⟩ to x, x^⊥."""
+
+    matrix: Matrix
+    angles: tuple[Angles, ...]
+
+    @classmethod
+    def choose(cls, matrix: Matrix, seed: int = 0, angles: Any = None, known: Sequence[Angles] = ()) -> Realization:
+        """The given angles, and for the other variables those `known` from the input, or else seeded ones."""
+        rng = random.Random(whole_number(seed, "--seed"))
+        given = chosen_angles(angles, matrix.names)
+        if known and not given:
+            return cls(matrix, tuple(known))
+        chosen = dict(enumerate(known)) | given
+        for j, column in enumerate(zip(*matrix.rows, strict=True)):
+            variables = sorted(letter - 1 for letter in set(column) if letter > 0)
+            free = [k for k in variables if k not in chosen]
+            spread = spread_angles(len(free), [chosen[k] for k in variables if k in chosen], rng)
+            chosen.update(zip(free, spread, strict=True))
+            if pair := _shared_axis([chosen[k] for k in variables]):
+                a, b = (printable(matrix.names[variables[i]]) for i in pair)
+                raise InputError(
+                    f"--angle: {a} and {b}, both in column {j + 1}, are parallel or orthogonal (within "
+                    f"{MARGIN * DEFAULT_TOLERANCE:g}), so the states would realize another matrix. Change one of them."
+                )
+        return cls(matrix, tuple(chosen[k] for k in range(len(matrix.names))))
+
+    def kets(self) -> Amplitudes:
+        """The shape (variables, 2, 2): `kets()[k]` holds the vectors x and x^⊥ of variable k."""
+        theta, phi = np.array(self.angles).T
+        cos, sin, phase = np.cos(theta / 2), np.sin(theta / 2), np.exp(1j * phi)
+        return np.array([[cos, phase * sin], [-sin, phase * cos]], dtype=complex).transpose(2, 0, 1)
+
+    def factors(self) -> Amplitudes:
+        """The shape (states, qubits, 2): the local factor of each state at each party."""
+        letters = np.array(self.matrix.rows)
+        return self.kets()[abs(letters) - 1, (letters < 0).astype(int)]
+
+    def vectors(self, order: str = "big") -> Amplitudes:
+        """The full states as rows. Party 1 is the most significant bit ("big") or, for Qiskit, the least ("little")."""
+        require_order(order)
+        if self.matrix.qubits > MAX_VECTOR_QUBITS:
+            raise InputError(
+                f"full vectors of {self.matrix.qubits} qubits are past the limit of {MAX_VECTOR_QUBITS} qubits. "
+                "Ask for the local factors (--form factors)."
+            )
+        return tensor_products(self.factors()[:, :: 1 if order == "big" else -1])
+
+    def to_json(self) -> dict[str, Any]:
+        """The matrix and its variables. An amplitude is a pair [real, imaginary]."""
+        variables = [
+            {"name": name, "party": variable.column + 1, "theta": theta, "phi": phi, "kets": kets}
+            for name, variable, (theta, phi), kets in zip(
+                self.matrix.names, self.matrix.variables, self.angles, pairs(self.kets()), strict=True
+            )
+        ]
+        return {"matrix": self.matrix.to_json(), "variables": variables}
+
+    def describe_variables(self) -> Iterator[str]:
+        """A line for each variable, under the number that `str(matrix)` gives it."""
+        for k, (name, (theta, phi), kets) in enumerate(zip(self.matrix.names, self.angles, self.kets(), strict=True)):
+            alias = f" ({printable(name)})" * (name != f"x{k + 1}")
+            yield (
+                f"x{k + 1}{alias}, party {self.matrix.variables[k].column + 1}: theta = {theta:.10g}, phi = {phi:.10g}, "
+                f"x = [{', '.join(map(amplitude_text, kets[0]))}]"
+            )
+
+    def __str__(self) -> str:
+        """The directions as comments above the matrix, so that the text reads back."""
+        return "".join(f"# {line}\n" for line in (CONVENTION, *self.describe_variables())) + str(self.matrix)
+
+    def __repr__(self) -> str:
+        return f"<Realization of {self.matrix.qubits} qubits and {len(self.angles)} variables>"
+
+    def _repr_html_(self) -> str:
+        lines = str(self).splitlines()
+        more = [f"... {len(lines) - _NOTEBOOK_LINES} more lines"] * (len(lines) > _NOTEBOOK_LINES)
+        return "<pre>" + escape("\n".join(lines[:_NOTEBOOK_LINES] + more)) + "</pre>"
+
+
+def describe_vectors(order: str) -> str:
+    return f"row r is state r; {ORDERS[order]}"
+
+
+def pairs(amplitudes: Amplitudes) -> list[Any]:
+    """Nested lists for JSON, with [real, imaginary] for each amplitude."""
+    return list(np.stack([amplitudes.real + 0.0, amplitudes.imag + 0.0], axis=-1).tolist())
+
+
+def amplitude_text(amplitude: complex, digits: int = 8) -> str:
+    """As Python and `numpy.loadtxt` read it."""
+    return f"{amplitude.real:z.{digits}f}{amplitude.imag:+z.{digits}f}j"
+
+
+def printable(label: str) -> str:
+    """A user's label on one line: line breaks and control characters are spelled out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in label)
+
+
+def _shared_axis(angles: list[Angles]) -> tuple[int, int] | None:
+    """Two directions that reading the states back would not tell apart."""
+    try:
+        letters = letters_of(points_of(np.array(angles)), DEFAULT_TOLERANCE)
+    except TooCloseError as close:
+        return close.first, close.second
+    return next(((abs(letter) - 1, i) for i, letter in enumerate(letters) if letter != i + 1), None)
