@@ -36,7 +36,7 @@ def chosen_angles(angles: Any, names: Sequence[str]) -> dict[int, Angles]:
     if all(isinstance(item, str) for item in items):
         if odd := [item for item in items if "=" not in item]:
             raise InputError(f"--angle: {brief(odd[0])} names no variable. Write NAME=THETA,PHI, such as x1=pi/2,0.")
-        items = [tuple(part.strip() for part in item.rsplit("=", 1)) for item in items]
+        items = [tuple(part.strip() for part in str(item).rsplit("=", 1)) for item in items]
     elif not isinstance(angles, Mapping):
         if len(items) != len(names):
             raise InputError(f"--angle: the list has {len(items)} entries, but there are {len(names)} variables.")

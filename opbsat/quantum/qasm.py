@@ -56,4 +56,4 @@ def _statements(node: Tree, realization: Realization, indent: str) -> Iterator[s
 
 
 def _number(value: float) -> str:
-    return f"{value:z}"
+    return f"{value:z.15g}"

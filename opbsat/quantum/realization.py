@@ -24,7 +24,7 @@ _NOTEBOOK_LINES = 80
 
 @dataclass(frozen=True, repr=False)
 class Realization:
-    """State vectors for a matrix. `angles[k]` is (θ, φ) of variable k, and the gate U(θ, φ, 0) takes |0⟩, |1⟩ to x, x^⊥."""
+    """State vectors for a matrix. `angles[k]` is (θ, φ) of variable k: U(θ, φ, 0) takes |0⟩, |1⟩ to x, x^⊥."""
 
     matrix: Matrix
     angles: tuple[Angles, ...]
@@ -59,7 +59,7 @@ class Realization:
     def factors(self) -> Amplitudes:
         """The shape (states, qubits, 2): the local factor of each state at each party."""
         letters = np.array(self.matrix.rows)
-        return self.kets()[abs(letters) - 1, (letters < 0).astype(int)]
+        return np.asarray(self.kets()[abs(letters) - 1, (letters < 0).astype(int)])
 
     def vectors(self, order: str = "big") -> Amplitudes:
         """The full states as rows. Party 1 is the most significant bit ("big") or, for Qiskit, the least ("little")."""
@@ -86,8 +86,8 @@ class Realization:
         for k, (name, (theta, phi), kets) in enumerate(zip(self.matrix.names, self.angles, self.kets(), strict=True)):
             alias = f" ({printable(name)})" * (name != f"x{k + 1}")
             yield (
-                f"x{k + 1}{alias}, party {self.matrix.variables[k].column + 1}: theta = {theta:.10g}, phi = {phi:.10g}, "
-                f"x = [{', '.join(map(amplitude_text, kets[0]))}]"
+                f"x{k + 1}{alias}, party {self.matrix.variables[k].column + 1}: "
+                f"theta = {theta:.10g}, phi = {phi:.10g}, x = [{', '.join(map(amplitude_text, kets[0]))}]"
             )
 
     def __str__(self) -> str:

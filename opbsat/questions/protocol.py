@@ -31,7 +31,7 @@ class Protocol(Result):
     obstruction: tuple[int, ...] | None = None
 
     def qasm(self, prepare: int | None = None) -> str:
-        """An OpenQASM 3 dynamic circuit in which party j holds qubit j. With `prepare` it first makes that row's state."""
+        """An OpenQASM 3 dynamic circuit in which party j holds qubit j. With `prepare` it first makes that row."""
         if prepare is not None:
             prepare = whole_number(prepare, "prepare", most=len(self.realization.matrix) - 1)
         return circuit(self._complete_tree(), self.realization, prepare)

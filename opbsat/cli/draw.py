@@ -1,0 +1,66 @@
+"""`opbsat draw`: pictures of a basis."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from opbsat.cli import exits, inputs
+from opbsat.cli.output import note
+from opbsat.cli.realize import one_input
+from opbsat.drawing.picture import FORMATS, choose_format
+from opbsat.formats.atomic import require_writable
+from opbsat.model.errors import InputError
+from opbsat.questions.draw import VIEWS, draw
+
+
+@click.command("draw")
+@click.argument("path", metavar="FILE", required=False)
+@click.option(
+    "--view",
+    type=click.Choice(["auto", *VIEWS]),
+    default="auto",
+    help="`auto`, the default, takes the layers up to 4 qubits, the grid up to 8, and then the spectra.",
+)
+@click.option("--title", metavar="TEXT", help="A title, set as plain text.")
+@click.option("--depth", type=int, metavar="ROUNDS", help="Rounds of a tree to show.  [default: all up to 6, else 5]")
+@click.option("--format", "form", type=click.Choice(FORMATS), help="[default: by the suffix of -o, or svg]")
+@inputs.notation
+@click.option("-o", "--output", metavar="PATH", help="Write to PATH: .svg, .png, .pdf, or .tex for TikZ.")
+def draw_command(
+    path: str | None,
+    view: str,
+    title: str | None,
+    depth: int | None,
+    form: str | None,
+    notation: str | None,
+    output: str | None,
+) -> int:
+    """Draw the layers and the multigraph, the protocol tree, or the obstruction.
+
+    A basis has either a tree or an obstruction. If you ask for the one it lacks, the other is drawn and the exit
+    status is 1. `core` is an obstruction from which no row can be dropped.
+
+    \b
+    Try:  opbsat draw basis.txt -o layers.svg
+          opbsat draw basis.txt --view tree -o tree.tex
+    """
+    target = None if output == "-" else output
+    if target is not None:
+        require_writable(target)
+    form = choose_format(target, form)
+    if target is None and form in ("png", "pdf") and sys.stdout.isatty():
+        raise InputError(f"{form.upper()} is binary, and this is a terminal. Give -o picture.{form}.")
+    picture = draw(one_input(path), view, title, depth, notation)
+    if target is None:
+        sys.stdout.buffer.write(picture.render(form))
+    else:
+        picture.save(target, form)
+    if view in ("auto", picture.view):
+        return exits.YES
+    if picture.view == "tree":
+        note("LOCC tells these states apart, so there is no obstruction. The picture shows the tree.")
+    else:
+        note("LOCC cannot tell these states apart, so there is no tree. The picture shows the obstruction.")
+    return exits.NO
