@@ -137,7 +137,7 @@ def framed(scene: Scene) -> Scene:
 
 
 def caption(*lines: Phrase, size: int = 8, anchor: Anchor = "middle", colour: str = INK) -> Scene:
-    width, pitch = max(width_of(line, size) for line in lines), 1.45 * size
+    width, pitch = 1.05 * max(width_of(line, size) for line in lines), 1.45 * size
     x = width / 2 if anchor == "middle" else 0
     texts = [Text(x, (i + 0.5) * pitch, line, size, anchor, colour) for i, line in enumerate(lines)]
     return Scene(width, pitch * len(lines), [*texts])

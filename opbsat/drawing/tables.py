@@ -14,7 +14,7 @@ MAX_GRID_ROWS = 512
 
 # Without the sky blue, whose tints are too like those of the first blue.
 _COMPONENTS = (*scene.COLOURS[:4], scene.COLOURS[5], FAINT)
-_PITCH = 12.5
+_PITCH = 13
 _GRID_WIDTH = 760
 _BAR, _BAR_HEIGHT = 380, 16
 # Narrower variables of one size are drawn as one block.
@@ -34,7 +34,7 @@ def grid(matrix: Matrix, rows: Sequence[int]) -> Scene:
     }
     notes = ["In each column, a colour marks a component of the layer.", "A letter is pale and its complement strong."]
     if FAINT in colours.values():
-        notes[1] += " Further components are all grey."
+        notes.append("Components past the five largest are all grey.")
     return scene.stacked([table(matrix, rows, colours), scene.caption(*map(phrase, notes), size=7, colour=FAINT)], 6)
 
 
@@ -59,7 +59,7 @@ def table(matrix: Matrix, rows: Sequence[int], colours: Mapping[int, str]) -> Sc
         ]
         block = Scene(edge + sum(widths), (len(part) + 1) * _PITCH)
         block.add(*(Box(x, y, width - 1, _PITCH - 0.8, fills[k]) for x, y, width, k in cells))
-        block.add(*(Text(x, y, (scene.letter(matrix.names, k),)) for x, y, _, k in cells))
+        block.add(*(Text(x, y - 0.4, (scene.letter(matrix.names, k),)) for x, y, _, k in cells))
         block.add(Text(edge - 3, _PITCH / 2, phrase("party"), 7, "end", FAINT))
         block.add(*(Text(x, _PITCH / 2, phrase(str(j + 1))) for j, x in enumerate(centres)))
         block.add(*(Text(edge - 3, y, phrase(str(r + 1)), 7, "end") for r, y in part.items()))
@@ -97,7 +97,7 @@ def bars(matrix: Matrix, rows: Sequence[int]) -> Scene:
                 plain, complement = map(len, sides[k])
                 count = str(plain) if plain == complement else f"{plain}+{complement}"
                 labels = [phrase(scene.letter(matrix.names, k), f": {count}"), phrase(count)]
-                whole.add(*[Text(x + width / 2, y, t, 7) for t in labels if scene.width_of(t, 7) + 2 <= width][:1])
+                whole.add(*[Text(x + width / 2, y, t, 7) for t in labels if scene.width_of(t, 7) + 3.5 <= width][:1])
                 x += width
         if small := sum(_BAR * (len(a) + len(b)) / len(rows) < _THINNEST for a, b in sides.values()):
             _small_variables(whole, x, edge + _BAR, y, small, colour)

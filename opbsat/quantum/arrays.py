@@ -42,6 +42,8 @@ def numbers_of(value: Any) -> Numbers:
 
     def unwrap(item: Any, depth: int) -> NDArray[Any]:
         nonlocal budget
+        if isinstance(item, np.ndarray) and item.dtype.kind == "O":  # as QuTiP returns eigenstates
+            item = item.tolist()
         if isinstance(item, list | tuple) and item and not isinstance(item[0], Number):
             if depth > MAX_QUBITS:
                 raise InputError(f"the lists are nested more than {MAX_QUBITS} deep.")
@@ -128,7 +130,7 @@ def _object_array(item: Any, alone: bool) -> NDArray[Any]:
 def _plain_array(item: Any) -> NDArray[Any]:
     try:
         array = np.asarray(item)
-        if array.dtype.kind == "O" and array.size <= MAX_AMPLITUDES:  # fractions, SymPy's numbers
+        if array.dtype.kind == "O" and array.ndim and array.size <= MAX_AMPLITUDES:  # fractions
             array = array.astype(complex)
     except (TypeError, ValueError, OverflowError):
         array = None

@@ -118,6 +118,8 @@ def looks_like_states(value: Any) -> bool:
     """Whether a value holds amplitudes. Rows of integers do only if they cannot be letters."""
     if is_state_object(value):
         return True
+    if isinstance(value, np.ndarray) and value.dtype.kind == "O" and value.size:
+        return is_state_object(value.flat[0])
     if isinstance(value, list | tuple):
         if not value or not isinstance(value[0], list | tuple | np.ndarray):
             return bool(value) and is_state_object(value[0])
