@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import IO
 
 import click
@@ -11,27 +11,73 @@ import click
 from opbsat.cli import exits
 from opbsat.cli.output import note
 from opbsat.formats.read import read_tables
+from opbsat.formats.source import Notation
 from opbsat.model.errors import InputError
 from opbsat.model.matrix import Matrix
 from opbsat.model.table import Table
 
-notation = click.option("--notation", metavar="NAME", help="How the input is written.  [default: detected]")
+
+def _checked(context: click.Context, parameter: click.Parameter, value: str | None) -> str | None:
+    Notation.parse(value)
+    return value
+
+
+notation = click.option(
+    "--notation",
+    metavar="NAME",
+    callback=_checked,
+    help="How to read the input: letters, primed, case, signed, kets, digits, digits:S or pairs; rows or columns; "
+    "latex, edges or graphml. Join several with commas.  [default: detected]",
+)
+tolerance = click.option(
+    "--tolerance", type=float, metavar="T", help="For .npy and .npz: states this close are the same.  [default: 1e-6]"
+)
+
+
+def all_tables(
+    paths: Sequence[str], notation: str | None, tolerance: float | None = None
+) -> Iterator[Table | InputError]:
+    """The tables of all the files, or of stdin if there are none."""
+    if not paths and (sys.stdin is None or sys.stdin.isatty()):
+        raise click.UsageError("Give a file, or pipe matrices in.")
+    for path in paths or ["-"]:
+        yield from read_tables(path, notation, tolerance)
+
+
+def report(error: InputError, out: IO[str]) -> int:
+    """Print an error after the results that precede it, and return its exit status."""
+    out.flush()
+    note(f"opbsat: {error}")
+    return exits.BAD_INPUT
 
 
 def for_each_matrix(
-    paths: Sequence[str], notation: str | None, handle: Callable[[Matrix, Table], int], out: IO[str], as_json: bool
+    paths: Sequence[str],
+    notation: str | None,
+    handle: Callable[[Matrix, Table], int],
+    out: IO[str],
+    as_json: bool = False,
+    tolerance: float | None = None,
 ) -> int:
-    """Call `handle` on each basis, report the other matrices on stderr, and return the worst exit status."""
-    if not paths and sys.stdin.isatty():
-        raise InputError("give a file, or pipe matrices in.")
+    """Call `handle` on each basis, report the other matrices on stderr, and return the worst exit status.
+
+    With `as_json` and a pipe for input, each result is flushed at once, for a script that waits for it.
+    """
     status = exits.YES
-    for path in paths or ["-"]:
-        for table in read_tables(path, notation):
-            try:
-                if isinstance(table, InputError):
-                    raise table
-                status = exits.worst(status, handle(Matrix(table), table))
-            except InputError as error:
-                note(f"opbsat: {error}")
-                status = exits.worst(status, exits.BAD_INPUT)
+    prompt = as_json and (not paths or "-" in paths)
+    for table in all_tables(paths, notation, tolerance):
+        try:
+            if isinstance(table, InputError):
+                raise table
+            matrix = Matrix(table)
+        except InputError as error:
+            status = exits.worst(status, report(error, out))
+            continue
+        try:
+            status = exits.worst(status, handle(matrix, table))
+        except InputError as error:
+            placed = str(error).startswith(table.source or table.place())
+            status = exits.worst(status, report(error if placed else InputError(table.place() + str(error)), out))
+        if prompt:
+            out.flush()
     return status

@@ -1,0 +1,67 @@
+"""`opbsat check`."""
+
+from __future__ import annotations
+
+import click
+
+from opbsat.cli import exits, inputs, options
+from opbsat.cli.output import destination, write_json
+from opbsat.model.errors import InputError
+from opbsat.model.status import Status
+from opbsat.questions.check import check
+
+_LISTED = 20
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@click.option("--strict", is_flag=True, help="A name may appear in one column only, as in the paper.")
+@inputs.notation
+@inputs.tolerance
+@options.as_json
+@options.output
+def check_command(
+    files: tuple[str, ...],
+    strict: bool,
+    notation: str | None,
+    tolerance: float | None,
+    as_json: bool,
+    output: str | None,
+) -> int:
+    """Validate and describe every matrix in FILES, or in stdin.
+
+    For a matrix that is not a basis, names the rows at fault. Exit status: 0 if all are bases, 1 if one is not, 2 if
+    one cannot be read.
+
+    \b
+    opbsat check basis.txt paper.tex
+    opbsat check "|00>, |01>, |1+>, |1->"
+    """
+    status = exits.YES
+    number = 0
+    invalid: list[int] = []
+    unreadable: list[int] = []
+    with destination(output) as out:
+        for number, table in enumerate(inputs.all_tables(files, notation, tolerance), 1):
+            if isinstance(table, InputError):
+                status = exits.worst(status, inputs.report(table, out))
+                unreadable.append(number)
+                continue
+            result = check(table, strict=strict)
+            status = exits.worst(status, exits.of(result.status))
+            if result.status is Status.NO:
+                invalid.append(number)
+            if as_json:
+                write_json(out, result.to_json() | {"number": number})
+            else:
+                out.write(f"{result}\n")
+        if number > 1 and not as_json:
+            valid = number - len(invalid) - len(unreadable)
+            faults = _listed(invalid, "invalid") + _listed(unreadable, "unreadable")
+            out.write(f"{number} matrices: {valid} valid{faults}\n")
+    return status
+
+
+def _listed(numbers: list[int], what: str) -> str:
+    shown = ", ".join(map(str, numbers[:_LISTED])) + ", ..." * (len(numbers) > _LISTED)
+    return f", {len(numbers)} {what} (number{'s' * (len(numbers) > 1)} {shown})" if numbers else ""

@@ -1,0 +1,81 @@
+"""From bytes to plain text: encodings, line ends and typography."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+
+from opbsat.formats.source import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"%PDF": "a PDF file. Copy the matrix into a text file, or give the LaTeX source",
+    b"\x1f\x8b": "compressed. Pipe it in: zcat FILE | opbsat ...",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or a word processor's file. Save it as CSV or as text",
+    b"MATLAB ": "a MAT-file. Save the matrix with writematrix",
+    b"{\\rtf": "rich text. Save it as plain text",
+}
+_LOOKALIKES = {
+    **dict.fromkeys("−‐‑‒–—―﹣", "-"),
+    **dict.fromkeys("′’‘ʹʼ´", "'"),
+    **dict.fromkeys("⟂ᗮ┴", "⊥"),
+    **dict.fromkeys("⟩〉〉›", ">"),
+    **dict.fromkeys("∣│", "|"),
+    **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad", ""),
+    "″": "''",
+    "¬": "~",
+    "⨂": "⊗",
+}
+
+
+def decode(data: bytes, source: Source) -> str:
+    """Bytes that are not UTF-8 become U+FFFD. That is harmless in a comment and refused in a cell."""
+    for magic, what in _BINARY.items():
+        if data.startswith(magic):
+            raise source.error((), f"the file is {what}.")
+    text = data.decode(_encoding(data), "replace")
+    if len(re.findall("[\x00-\x08\x0e-\x19]", text[:4096].rstrip("\0"))) > 8:
+        raise source.error((), "the file is not text. Give text in UTF-8 or UTF-16, or NumPy's .npy or .npz.")
+    return text
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    for name, zeros, others in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if 2 * zeros.count(0) > len(zeros) and 0 not in others:
+            return name
+    return "utf-8"
+
+
+def plain(text: str) -> str:
+    """The text with one kind of line end, and with one spelling of minus, prime, ⊥, ⟩, space and digits."""
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a").replace("\0", " ")
+    if "\x1b" in text:
+        text = re.sub("\x1b\\[[0-9;]*m", "", text)
+    if text.isascii():
+        return text
+    for character in set(text):
+        if not character.isascii() and (simple := _simple(character)) != character:
+            text = text.replace(character, simple)
+    return unicodedata.normalize("NFC", re.sub("(\\w)[\u0304\u0305]", r"~\1", text))
+
+
+def _simple(character: str) -> str:
+    if character in _LOOKALIKES:
+        return _LOOKALIKES[character]
+    if character.isspace():
+        return " "
+    if character in "ϕϑϵϱϖ":  # a paper may use both forms of a Greek letter, for two variables
+        return character
+    if character in "⁰¹²³⁴⁵⁶⁷⁸⁹":  # x¹ is not x₁
+        return "^" + unicodedata.normalize("NFKD", character)
+    return unicodedata.normalize("NFKD", character).replace("−", "-")

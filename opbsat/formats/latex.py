@@ -1,0 +1,197 @@
+"""The matrices of a LaTeX fragment or of a whole paper."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from opbsat.formats.arrange import one_matrix
+from opbsat.formats.cells import TENSOR, is_data, letter, split_line, without_kets, word
+from opbsat.formats.lines import read_lines
+from opbsat.formats.source import MAX_CELL, MAX_DEPTH, Cells, Found, Grid, Source
+from opbsat.formats.tex import FONTS, untex
+from opbsat.model.errors import InputError
+
+_BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
+_TABLES = r"[pbBvV]?(?:small|Nice)?[mM]atrix\*?|array|tabular[x*]?|longtable|NiceArray|NiceTabular"
+_EDGE = re.compile(rf"\\(begin|end)\s*\{{({_TABLES})\}}|\\[pb]?matrix\s*({_BRACED})")
+_DISPLAYS = r"(?:align|aligned|alignat|gather|gathered|eqnarray|equation|split|multline|displaymath)\*?"
+_DISPLAY = re.compile(
+    rf"(?s)\\begin\{{({_DISPLAYS})\}}((?:(?!\\begin\{{).)*?)\\end\{{\1\}}|(?<!\\)\\\[((?:(?!\\\[|\\begin).)*?)\\\]"
+)
+_ROW_END = re.compile(r"\\\\\*?(?:\[[-0-9. ]+[a-z]{2}\])?|\\cr(?![A-Za-z])|\\tabularnewline")
+_DEFINITION = re.compile(
+    rf"\\(?:(?:re)?newcommand|providecommand|DeclareRobustCommand)\*?\s*\{{?\\([A-Za-z]+)\}}?\s*(?:\[([0-9])\])?\s*"
+    rf"({_BRACED})|\\def\s*\\([A-Za-z]+)((?:#[0-9])*)\s*({_BRACED})"
+)
+_ARGUMENT = re.compile(rf"\s*({_BRACED}|\\[A-Za-z]+|\S)")
+_LISTED_LINES = 12
+
+Macros = dict[str, tuple[int, str]]
+
+
+def read_latex(text: str, source: Source, first_line: int = 1) -> Iterator[Found]:
+    """In a paper, tables and matrices of other things are passed over, and a note lists them."""
+    text = re.sub(r"(?m)(?:(?<!\\)|(?<=\\\\))%.*|^[ \t]*#.*", "", text)
+    text = re.sub(r"(?s)\\begin\{comment\}.*?(?:\\end\{comment\}|\Z)", _blank, text)
+    macros = {
+        m[1] or m[4]: (int(m[2] or 0) or (m[5] or "").count("#"), (m[3] or m[6])[1:-1])
+        for m in _DEFINITION.finditer(text)
+    }
+    macros.pop("ket", None)
+    text = _DEFINITION.sub(_blank, text)
+    bodies = list(_bodies(text, source, first_line))
+    paper = "\\begin{document}" in text or len(bodies) > 1
+    if not bodies and not paper:
+        yield from read_lines(_as_lines(text, macros), source, first_line)
+        return
+    found: list[tuple[int, Grid | InputError]] = [
+        (line, body if isinstance(body, InputError) else _grid(body, line, macros, source)) for line, body in bodies
+    ]
+    if paper:
+        found += _ket_displays(text, first_line, macros)
+    passed = []
+    for line, grid in sorted(found, key=lambda item: item[0]):
+        if isinstance(grid, InputError):
+            yield grid
+        elif not paper or source.notation.layout == "latex" or _is_formal(grid):
+            yield one_matrix(grid, source)
+        else:
+            passed.append(str(line))
+    if passed:
+        where = ", ".join(passed[:_LISTED_LINES]) + ", ..." * (len(passed) > _LISTED_LINES)
+        message = f"passed over what does not look like a matrix of states, at line{'s' * (len(passed) > 1)} {where}."
+        source.note("latex", (), message + " --notation latex reads every table.")
+
+
+def _blank(match: re.Match[str]) -> str:
+    return "\n" * match[0].count("\n")
+
+
+def _bodies(text: str, source: Source, line: int) -> Iterator[tuple[int, str | InputError]]:
+    """The innermost tables, each with its first line. One that holds others only lays them out."""
+    opened: list[tuple[re.Match[str], int]] = []
+    position, innermost = 0, False
+    for edge in _EDGE.finditer(text):
+        line, position = line + text.count("\n", position, edge.start()), edge.start()
+        if edge[3]:
+            yield line, edge[3][1:-1]
+        elif edge[1] == "begin":
+            if len(opened) == MAX_DEPTH:
+                raise source.error([line], f"environments are nested past the limit of {MAX_DEPTH} levels.")
+            opened.append((edge, line))
+            innermost = True
+        elif not opened or opened[-1][0][2] != edge[2]:
+            yield line, source.error([line], f"\\end{{{edge[2]}}} has no \\begin to match.")
+            del opened[-1:]
+        else:
+            begin, first = opened.pop()
+            if innermost:
+                count = 0 if "atrix" in begin[2] else 2 if begin[2] in ("tabularx", "tabular*") else 1
+                preamble = rf"\A(?:\s*\[[^\]\n]*\])?(?:\s*{_BRACED}){{0,{count}}}"
+                yield first, re.sub(preamble, _blank, text[begin.end() : edge.start()])
+            innermost = False
+    for begin, first in opened:
+        yield first, source.error([first], f"\\begin{{{begin[2]}}} is never ended.")
+
+
+def _grid(body: str, line: int, macros: Macros, source: Source) -> Grid:
+    grid = Grid([], [])
+    spelled: dict[str, str] = {}
+    for text in _ROW_END.split(body):
+        raw = [cell.strip() for cell in text.split("&")]
+        for cell in raw:
+            if cell not in spelled:
+                spelled[cell] = _cell(_expand(cell, macros))
+        row: Cells = tuple(map(spelled.__getitem__, raw))
+        while row and not row[-1]:
+            row = row[:-1]
+        if row:
+            lead = re.match(r"(?:\s|\\(?:hline|toprule|midrule))*", text)
+            grid.rows.append(row)
+            grid.lines.append(line + (lead[0].count("\n") if lead else 0))
+        line += text.count("\n")
+    styled = {cell for raw, cell in spelled.items() if any(f"\\{font}" in raw for font in FONTS)}
+    if styled & {cell for raw, cell in spelled.items() if not any(f"\\{font}" in raw for font in FONTS)}:
+        source.note("fonts", grid.lines, "a letter is read as the same variable in every font.")
+    return grid
+
+
+@lru_cache(maxsize=2**12)
+def _cell(text: str) -> str:
+    if match := re.fullmatch(r"([A-Za-z])_\{([0-9]+)\}(\^\{\\perp\})?", text):
+        return match[1] + match[2] + "⊥" * bool(match[3])
+    if len(text) > 4 * MAX_CELL:
+        return text
+    text = without_kets(untex(" ".join(text.replace("~", " ").split()))).strip().rstrip(",.;").strip()
+    text = re.sub(r"^([+~-]) +", r"\1", text)
+    # TeX ignores spaces, so `a b` is the state ab.
+    return TENSOR.join(text.split()) if " " in text and all(map(is_data, text.split())) else text
+
+
+def _expand(text: str, macros: Macros) -> str:
+    """With the paper's own macros replaced. One that never ends is left, and its cell is refused."""
+    position = 0
+    for _ in range(MAX_CELL if macros else 0):
+        call = re.compile(r"\\([A-Za-z]+)").search(text, position)
+        if not call or len(text) > 100 * MAX_CELL:
+            break
+        position = call.end()
+        if call[1] in macros:
+            count, body = macros[call[1]]
+            for k in range(1, count + 1):
+                if not (argument := _ARGUMENT.match(text, position)):
+                    return text
+                body = body.replace(f"#{k}", argument[1][1:-1] if argument[1][0] == "{" else argument[1])
+                position = argument.end()
+            text, position = text[: call.start()] + body + text[position:], call.start()
+    return text
+
+
+def _as_lines(text: str, macros: Macros) -> str:
+    """Rows that were pasted without their environment, or kets in a display, as plain lines."""
+    text = re.sub(rf"\\(?:begin|end)\{{{_DISPLAYS}\}}", "", text)
+    lines = []
+    for line in text.split("\n"):
+        rows = _ROW_END.split(_expand(line, macros))
+        if re.search(r"\\ket|\\rangle|>", line):
+            lines.append(" ".join(rows).replace("&", " "))
+        elif "&" in line or len(rows) > 1:
+            lines.append("; ".join(", ".join(map(_cell, row.split("&"))) for row in rows if row.strip()))
+        else:
+            lines.append(rows[0] if untex(rows[0]).strip() else "")
+    return "\n".join(lines)
+
+
+def _ket_displays(text: str, line: int, macros: Macros) -> Iterator[tuple[int, Grid]]:
+    """Displayed formulas that are nothing but a list of three or more product states."""
+    position = 0
+    for display in _DISPLAY.finditer(text):
+        line, position = line + text.count("\n", position, display.start()), display.start()
+        body = _as_lines(display[2] or display[3] or "", macros)
+        if len(re.findall(r"\\ket|\\rangle", body)) < 3:
+            continue
+        body = re.sub(r"^[^|=]*=|[(),.;](?![^|]*>)", " ", untex(body.replace("\n", " ")))
+        states = [cell for row in split_line(body) for cell in row]
+        if len(states) > 2 and all(len(word(cell)) > 1 for cell in states):
+            yield line, Grid([(cell,) for cell in states], [line] * len(states))
+
+
+def _is_formal(grid: Grid) -> bool:
+    """Whether a table in a paper is meant as a list of states. A slip in a few cells must not hide it."""
+    cells = [cell for row in grid.rows for cell in row if cell]
+    if len(grid) < 2 or 3 * sum(map(is_data, cells)) < 2 * len(cells):
+        return False
+    if any(re.search(r"\\[cvdl]?dots|\.\.\.", cell) for cell in cells):
+        return False
+    height, width = len(grid), grid.width
+    if any(TENSOR in cell for cell in cells):
+        return len(cells) > 2
+    if not any(re.search("['⊥~]", cell) or cell in ("+", "-") for cell in cells):
+        # Other matrices of numbers are everywhere, so only the shape of a basis will do.
+        shaped = width > 1 and (height == 2 ** min(width, 64) or width == 2 ** min(height, 64))
+        return shaped and all((found := letter(cell)) and found.number is not None for cell in grid.rows[-1])
+    # A column of unmarked capitals in a short matrix stands for blocks, as in (x A; x⊥ B).
+    blocks = any(all(re.fullmatch(r"[A-Z][0-9]*", cell) for cell in column) for column in zip(*grid.rows, strict=False))
+    return width > 1 and not (blocks and height < 2 ** min(width, 64) and width < 2 ** min(height, 64))

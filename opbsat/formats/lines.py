@@ -1,0 +1,177 @@
+"""Text, line by line: rows, comments, titles, and the bracketed lists that may stand between them."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from opbsat.formats.arrange import INDEX_HEADS, matrices
+from opbsat.formats.cells import TENSOR, is_data, is_english, letter, split_line, word
+from opbsat.formats.source import Cells, Found, Grid, Source
+from opbsat.model.errors import brief
+
+# A spreadsheet's error values begin with # too, and must not vanish as comments.
+COMMENT = r"#(?!DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!|NULL!)[^\n]*|(?<![^\s,;\[\]{}])(?:%|//)[^\n]*"
+OPENING = r"[ \t]*(?:[\w.]{1,60}[ \t]*:?=[ \t]*|return[ \t]+)?(?:[\w.]{2,30}[(\[])*(?:[\[{]|\((?=\s*(?:[(\[]|$)))"
+
+_SIMPLE = re.compile(r"(?:[ \t]*+(?:x[0-9]++'?+|-?+[0-9]++)(?![^ \t]))++[ \t]*")
+_HEADING = (
+    r"(?i)(?:matrix|basis|example|class|table|figure|case|solution|code|tiling|set|upb|opb|party|qubit|column)"
+    r"(?![\w'⊥])|sep=.$"
+)
+_TITLE_NOTES = 3
+
+
+class Kind(Enum):
+    BREAK = auto()  # blank, or a comment: it may end a matrix
+    RULE = auto()  # it does end a matrix
+    TITLE = auto()
+    ROWS = auto()
+    DOUBTFUL = auto()  # rows with a fault, or a title
+    OPENING = auto()
+
+
+class Line(NamedTuple):
+    kind: Kind
+    rows: tuple[Cells, ...] = ()
+    text: str = ""
+
+
+Run = list[tuple[int, Line]]
+
+
+def read_lines(text: str, source: Source, first_line: int = 1) -> Iterator[Found]:
+    """All the matrices of a text."""
+    if "(*" in text:
+        text = re.sub(r"(?s)\(\*(?:(?!\(\*).)*?\*\)", lambda comment: "\n" * comment[0].count("\n"), text)
+    known: dict[str, Line] = {}
+    run: Run = []
+    offset = resume = 0
+    for number, raw in enumerate(text.split("\n"), first_line):
+        start, offset = offset, offset + len(raw) + 1
+        if start < resume:
+            continue
+        line = known.get(raw) or known.setdefault(raw, _classify(raw))
+        if line.kind is Kind.OPENING:
+            from opbsat.formats.lists import read_lists
+
+            if outcome := read_lists(text, start, number, source):
+                found, resume = outcome
+                for item in found:
+                    if isinstance(item, Grid):
+                        run += [(n, Line(Kind.ROWS, (row,))) for n, row in zip(item.lines, item.rows, strict=True)]
+                    else:
+                        yield from _read_run(run, source)
+                        run = []
+                        yield item
+                continue
+            line = _unbracketed(raw)
+        run.append((number, line))
+    yield from _read_run(run, source)
+
+
+def _classify(raw: str) -> Line:
+    if _SIMPLE.fullmatch(raw):
+        return Line(Kind.ROWS, (tuple(raw.split()),))
+    if raw.lstrip()[:2] in ("", "#", "# "):
+        return Line(Kind.BREAK)
+    return Line(Kind.OPENING) if re.match(OPENING, raw) else _unbracketed(raw)
+
+
+def _unbracketed(raw: str) -> Line:
+    text = re.sub(COMMENT, "", raw).strip()
+    if not text.strip(',;" \t') or (re.fullmatch(r"[|:\- ]*", text) and text.count("|") > 1):
+        return Line(Kind.BREAK)
+    if re.fullmatch(r"(?:```|~~~)\w*|[=*_─━═]{3,}|\$\$|\\[\[\]]", text):
+        return Line(Kind.RULE)
+    label = re.match(r"\(?[0-9]+\)\s|[0-9]+\.\s(?!.*\.)|[^=:,;|]{1,40}(?::=|[=:])", text)
+    if label:
+        rows = split_line(text[label.end() :])
+        numbered = re.fullmatch(r"(?i)(?:row|state|\\?[a-z]{0,6}|\W?\w)[ _{]*[0-9]+\W*", label[0]) is not None
+        several = sum(map(len, rows)) > 1 or TENSOR in "".join(rows[0])
+        if rows[0] and numbered and not re.match(_HEADING, text):
+            return Line(Kind.ROWS, rows)
+        if several and 2 * sum(is_data(cell) for row in rows for cell in row) > sum(map(len, rows)):
+            return Line(Kind.ROWS, rows)
+        if label[0][0].isalpha() and not re.search("['⊥]", label[0]):
+            return Line(Kind.TITLE, text=text)
+    if re.match(_HEADING, text):
+        return Line(Kind.TITLE, split_line(text), text)
+    rows = split_line(text)
+    clean = text.strip("-") and all(is_data(cell) for row in rows for cell in row)
+    return Line(Kind.ROWS if clean else Kind.DOUBTFUL, rows, text)
+
+
+def _read_run(run: Run, source: Source) -> Iterator[Found]:
+    if any(line.kind is Kind.DOUBTFUL for _, line in run):
+        run = _settled(run)
+    paragraphs: list[Grid] = []
+    grid = Grid([], [])
+    for number, line in [*run, (0, Line(Kind.RULE))]:
+        if line.kind is Kind.ROWS:
+            grid.rows += line.rows
+            grid.lines += [number] * len(line.rows)
+            continue
+        if grid.rows:
+            paragraphs.append(grid)
+            grid = Grid([], [])
+        if line.kind is not Kind.BREAK:
+            yield from matrices(paragraphs, source)
+            paragraphs = []
+        if line.kind is Kind.TITLE:
+            source.note("title", [number], f"{brief(line.text)} is passed over as a title or header.", _TITLE_NOTES)
+            grid.indexed = any(row and row[0].lower() in INDEX_HEADS for row in line.rows[:1])
+
+
+def _settled(run: Run) -> Run:
+    """Decides for each doubtful line whether it is a title. In doubt it is a row, and its fault is reported."""
+    clean = [line.rows[0] for _, line in run if line.kind is Kind.ROWS]
+    cells = {cell for _, line in run if line.kind in (Kind.ROWS, Kind.DOUBTFUL) for row in line.rows for cell in row}
+    widths = Counter(map(len, clean))
+    complemented = _complemented(cells)
+    kets = {len(word(cell)) for cell in cells if cell.strip("-") and not cell.strip("01+-i") and len(cell) > 2}
+    settled: Run = []
+    below_rows = False
+    for number, line in run:
+        if line.kind is Kind.DOUBTFUL:
+            if not line.text.strip("-"):
+                kind = Kind.RULE if len(line.text) > 2 and len(line.text) not in kets else Kind.ROWS
+            else:
+                kind = Kind.TITLE if _is_title(line.rows, widths, complemented, below_rows) else Kind.ROWS
+            line = line._replace(kind=kind)
+        below_rows = line.kind is Kind.ROWS
+        settled.append((number, line))
+    return settled
+
+
+def _complemented(cells: set[str]) -> set[object]:
+    """Names whose complement occurs, and (length, position, name) for the letters of words."""
+    found: set[object] = set()
+    for cell in cells:
+        if (whole := letter(cell)) and (whole.primes or whole.barred):
+            found.add(whole.name)
+        parts = word(cell)
+        for j, part in enumerate(parts):
+            if (one := letter(part)) and (one.primes or one.barred):
+                found.add((len(parts), j, one.name))
+            elif part.isupper() and cell[:j] + part.lower() + cell[j + 1 :] in cells:
+                found |= {(len(parts), j, part), (len(parts), j, part.lower())}
+    return found
+
+
+def _is_title(rows: Sequence[Cells], widths: Counter[int], complemented: set[object], below_rows: bool) -> bool:
+    cells = [cell for row in rows for cell in row if cell]
+    english = [cell for cell in cells if is_english(cell)]
+    if not english or any(cell.lower() in ("nan", "null", "none", "inf") or cell[0] == "#" for cell in english):
+        return False
+    for cell in english:
+        parts = word(cell)
+        if cell in complemented or any((len(parts), j, part) in complemented for j, part in enumerate(parts)):
+            return False
+    data = [cell for cell in cells if is_data(cell)]
+    if len(rows[0]) not in widths:
+        return 2 * len(data) <= len(cells) and not any(re.search("['⊥⊗]", cell) for cell in data)
+    return not below_rows and (not data or (len(data) == 1 and len(english) > 1 and data[0].isalnum()))

@@ -1,0 +1,114 @@
+"""JSON, and Python's lists and dictionaries."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+from opbsat.formats.numbering import signed_table
+from opbsat.formats.source import MAX_DEPTH, Found, Grid, Source
+from opbsat.model.errors import InputError, brief
+from opbsat.model.table import MAX_LETTER, Table
+
+
+class _RepeatedKey(ValueError):
+    pass
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    record = dict(pairs)
+    if len(record) < len(pairs) and sum(key == "matrix" for key, _ in pairs) > 1:
+        raise _RepeatedKey
+    return record
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_object)
+
+
+def parse_json(text: str, line: int, source: Source) -> tuple[Any, int]:
+    """The JSON value that the text begins with, and where it ends."""
+    try:
+        return _DECODER.raw_decode(text)
+    except json.JSONDecodeError as error:
+        line += text.count("\n", 0, min(error.pos, len(text.rstrip())))
+        cause = f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at column {error.colno}"
+        if text[: error.pos].rstrip().endswith(","):
+            cause += ". Remove a comma that nothing follows"
+    except RecursionError:
+        cause = f"lists are nested past the limit of {MAX_DEPTH} levels"
+    except _RepeatedKey:
+        cause = "an object has two `matrix` keys. Put each matrix in an object of its own"
+    except ValueError:
+        cause = "a number has too many digits"
+    raise source.error([line], f"cannot read the JSON: {cause}.")
+
+
+def read_value(value: Any, source: Source, lines: Sequence[int] = (), depth: int = 0) -> Iterator[Found]:
+    """The matrices in a list of rows, an object with a `matrix` key, or a list of either. `lines` holds one or none."""
+    if depth > MAX_DEPTH:
+        raise source.error(lines, f"lists are nested past the limit of {MAX_DEPTH} levels.")
+    if isinstance(value, dict):
+        if value.get("matrix") is not None:
+            yield _matrix(value["matrix"], source, lines, keyed=True)
+        elif isinstance(value.get("matrices"), list):
+            yield from read_value(value["matrices"], source, lines, depth + 1)
+        elif "status" not in value:
+            yield source.error(lines, f"the object has no `matrix`; its keys are {brief(list(value), 80)}.")
+    elif isinstance(value, list | tuple) and value and _holds_matrices(value[0]):
+        for item in value:
+            yield from read_value(item, source, lines, depth + 1)
+    else:
+        yield _matrix(value, source, lines, keyed=False)
+
+
+def _holds_matrices(first: Any) -> bool:
+    return isinstance(first, dict) or (
+        isinstance(first, list | tuple) and len(first) > 0 and isinstance(first[0], list | tuple | dict)
+    )
+
+
+def _matrix(rows: Any, source: Source, lines: Sequence[int], keyed: bool) -> Found:
+    """Integers under a `matrix` key are signed and stand in rows, unless the notation says otherwise."""
+    notation = source.notation
+    if isinstance(rows, str):
+        rows = rows.split("\n")
+    if not isinstance(rows, list | tuple):
+        return source.error(lines, f"a matrix is a list of rows, not {brief(rows)}.")
+    try:
+        if rows and set(map(type, rows)) <= {list, tuple} and notation.alphabet in (None, "signed"):
+            entries, width = list(chain.from_iterable(rows)), len(rows[0])
+            if set(map(type, entries)) == {int} and notation.states != "columns":
+                if len(set(map(len, rows))) > 1 and keyed:
+                    return Table.from_integers(rows, source.name, [*lines] * len(rows))
+                if len(set(map(len, rows))) == 1 and (keyed or (min(entries) < 0 and len(rows) >= width)):
+                    return signed_table(entries, width, source, [*lines] * len(rows))
+        grid = _grid(rows, source, lines)
+    except InputError as error:
+        return error
+    from opbsat.formats.arrange import one_matrix
+
+    return one_matrix(grid, source)
+
+
+def _grid(rows: Sequence[Any], source: Source, lines: Sequence[int]) -> Grid:
+    from opbsat.formats.cells import split_line
+    from opbsat.formats.decoding import plain
+
+    def cell(entry: Any) -> str:
+        if isinstance(entry, str):
+            return ", ".join(" ".join(row) for row in split_line(plain(entry)))
+        if isinstance(entry, bool) or not hasattr(entry, "__index__") or abs(entry) >= MAX_LETTER:
+            return brief(float(entry) if isinstance(entry, float) else entry)
+        return str(int(entry))
+
+    cells: list[tuple[str, ...]] = []
+    for row in rows:
+        if isinstance(row, str):
+            cells += filter(None, split_line(plain(row)))
+        elif isinstance(row, list | tuple):
+            cells.append(tuple(map(cell, row)))
+        else:
+            raise source.error(lines, f"a matrix is a list of rows, but row {len(cells) + 1} is {brief(row)}.")
+    return Grid(cells, [*lines] * len(cells))
