@@ -1,18 +1,21 @@
 """Exported protocols are run: circuits on Qiskit Aer, and operators on the state vectors."""
 
+import doctest
 import functools
+import types
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from samples import EXAMPLE, IRREDUCIBLE, MATRICES, cli
+from samples import EXAMPLE, IRREDUCIBLE, MATRICES, ROOT, cli
 from test_quantum_recover import full, haar_factors
 
 from opbsat.algorithms.constructions import random_basis
 from opbsat.model.errors import InputError, InternalError
 from opbsat.model.table import Table
 from opbsat.model.tree import Leaf, Tree
+from opbsat.quantum.recover import from_states
 from opbsat.questions.protocol import protocol
 from opbsat.questions.realize import realize
 
@@ -61,6 +64,15 @@ def test_a_protocol_for_given_states_measures_those_states(tmp_path):
     (record,) = cli("protocol", tmp_path / "states.npy", "--format", "qasm", "--json").records
     outcomes = counts(record["qasm"], full(factors[:, ::-1]))
     assert [{record["outcomes"][key] for key in shots} for shots in outcomes] == [{r} for r in range(1, 9)]
+
+
+def test_a_protocol_for_kets_measures_those_kets():
+    from qiskit.quantum_info import Statevector
+
+    words = ["0+", "1+", "+-", "--"]
+    found = protocol(words)
+    outcomes = counts(found.qasm(), [Statevector.from_label(word[::-1]) for word in words])
+    assert identified(found, outcomes) == [{r: SHOTS} for r in range(4)]
 
 
 def test_the_commands_agree_on_the_states(tmp_path):
@@ -135,3 +147,11 @@ def test_labels_stay_comments():
 def test_bad_options(tmp_path, options):
     done = cli("protocol", FILE, *options, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
+
+
+def test_the_manuals_session_runs():
+    text = (ROOT / "docs" / "states.md").read_text(encoding="utf-8").replace(">>> import opbsat\n", "")
+    api = types.SimpleNamespace(from_states=from_states, protocol=protocol)
+    session = doctest.DocTestParser().get_doctest(text, {"opbsat": api}, "states.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(session)
+    assert attempted and not failed

@@ -105,6 +105,16 @@ def test_bad_angles(angles, message):
         realize(EXAMPLE, angles=angles)
 
 
+def test_kets_are_realized_as_themselves():
+    wanted = np.concatenate([kets("+0 +1"), [[[1, -1], [1, 1j]], [[1, -1], [1, -1j]]] / np.sqrt(2)])
+    kept = realize("|+,0>, |+,1>, |-,+i>, |-,-i>")
+    assert np.allclose(overlaps(kept.factors(), wanted), 1)
+    assert kept.origin == "the states of the input"
+    mixed = realize("0 0\n0 1\n1 a\n1 a'")
+    assert np.allclose(overlaps(mixed.factors()[:2], kets("00 01")), 1)
+    assert mixed.origin == "the states of the input and seed 0"
+
+
 def test_full_vectors_have_a_limit():
     with pytest.raises(InputError, match="limit of 12 qubits"):
         realize(all_different(13)).vectors()

@@ -140,8 +140,9 @@ def test_two_inequivalent_readings_are_refused():
     assert from_states(square, layout="columns").spectra[1] == (1, 1)
 
 
-def test_equivalent_readings_take_the_rows():
+def test_equivalent_readings_take_the_rows_and_say_so(caplog):
     assert from_states(np.eye(4)[[0, 2, 3, 1]]) == Matrix([[1, 2], [-1, 2], [-1, -2], [1, -2]])
+    assert "read the rows as the states" in caplog.text
 
 
 def test_two_qubit_tensors_are_not_taken_for_factors():
@@ -251,6 +252,7 @@ def test_files():
     ):
         assert pattern(table_from_file(data, "f").rows) == pattern(IRREDUCIBLE)
     assert table_from_file(npz(states=vectors.round(4), tolerance=1e-9), "f", 1e-3).qubits == 3
+    assert pattern(table_from_file(npy(vectors.T), "f", layout="columns").rows) == pattern(IRREDUCIBLE)
 
 
 def header_only(shape):
@@ -276,6 +278,7 @@ BAD_FILES = {
     "which to read": npz(a=np.eye(2), b=np.eye(2)),
     "single value": npz(states=np.eye(2), order=["big", "little"]),
     "letters or the amplitudes": npy(np.array([[1, 1], [1, -1]])),
+    "states 1 and 2 are not orthogonal": npy(np.array([[1, 0], [1, 1]])),
     "cannot be read": npy(np.zeros(2, dtype=[("a", float)])),
     "state 1 is entangled": npz(states=BELL, layout="rows"),
 }

@@ -8,7 +8,7 @@ import click
 
 from opbsat.cli import exits, inputs
 from opbsat.cli.output import note
-from opbsat.cli.realize import one_input
+from opbsat.cli.realize import one_table
 from opbsat.drawing.picture import FORMATS, choose_format
 from opbsat.formats.atomic import require_writable
 from opbsat.model.errors import InputError
@@ -27,6 +27,7 @@ from opbsat.questions.draw import VIEWS, draw
 @click.option("--depth", type=int, metavar="ROUNDS", help="Rounds of a tree to show.  [default: all up to 6, else 5]")
 @click.option("--format", "form", type=click.Choice(FORMATS), help="[default: by the suffix of -o, or svg]")
 @inputs.notation
+@inputs.tolerance
 @click.option("-o", "--output", metavar="PATH", help="Write to PATH: .svg, .png, .pdf, or .tex for TikZ.")
 def draw_command(
     path: str | None,
@@ -35,6 +36,7 @@ def draw_command(
     depth: int | None,
     form: str | None,
     notation: str | None,
+    tolerance: float | None,
     output: str | None,
 ) -> int:
     """Draw the layers and the multigraph, the protocol tree, or the obstruction.
@@ -52,7 +54,7 @@ def draw_command(
     form = choose_format(target, form)
     if target is None and form in ("png", "pdf") and sys.stdout.isatty():
         raise InputError(f"{form.upper()} is binary, and this is a terminal. Give -o picture.{form}.")
-    picture = draw(one_input(path), view, title, depth, notation)
+    picture = draw(one_table(path, notation, tolerance), view, title, depth)
     if target is None:
         sys.stdout.buffer.write(picture.render(form))
     else:

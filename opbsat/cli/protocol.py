@@ -6,7 +6,7 @@ import click
 
 from opbsat.cli import exits, inputs, options
 from opbsat.cli.output import destination, note, write_json
-from opbsat.cli.realize import checked_suffix, directions, one_input
+from opbsat.cli.realize import checked_suffix, directions, one_table
 from opbsat.formats.atomic import atomic_file
 from opbsat.model.constraints import whole_number
 from opbsat.model.errors import InputError
@@ -23,6 +23,7 @@ from opbsat.model.errors import InputError
 @click.option("--prepare", type=int, metavar="ROW", help="Start the circuit by preparing the state of this row.")
 @directions
 @inputs.notation
+@inputs.tolerance
 @options.as_json
 @options.output
 def protocol_command(
@@ -32,6 +33,7 @@ def protocol_command(
     angles: tuple[str, ...],
     seed: int | None,
     notation: str | None,
+    tolerance: float | None,
     as_json: bool,
     output: str | None,
 ) -> int:
@@ -56,7 +58,7 @@ def protocol_command(
         raise InputError("an .npz file holds the operators as arrays, and neither JSON nor a circuit.")
     if prepare is not None and form != "qasm":
         raise InputError("--prepare adds to the circuit, so it needs --format qasm.")
-    result = protocol(one_input(path), seed, angles, notation)
+    result = protocol(one_table(path, notation, tolerance), seed, angles)
     if prepare is not None:
         prepare = whole_number(prepare, "--prepare", least=1, most=len(result.realization.matrix)) - 1
     if as_json:

@@ -11,7 +11,9 @@ import click
 from opbsat.cli import exits, inputs, options
 from opbsat.cli.output import destination, note, write_json
 from opbsat.formats.atomic import atomic_file, require_writable
+from opbsat.formats.read import as_table
 from opbsat.model.errors import InputError
+from opbsat.model.table import Table
 
 if TYPE_CHECKING:
     from opbsat.quantum.arrays import Amplitudes
@@ -35,11 +37,11 @@ directions = options.together(
 )
 
 
-def one_input(path: str | None) -> str:
-    """The path of a command's one matrix; stdin if none is given."""
-    if path is None and sys.stdin.isatty():
+def one_table(path: str | None, notation: str | None, tolerance: float | None) -> Table:
+    """A command's one matrix, from stdin if no path is given."""
+    if path is None and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("give a file, or pipe a matrix in.")
-    return "-" if path is None else path
+    return as_table("-" if path is None else path, notation, tolerance)
 
 
 def checked_suffix(output: str | None) -> str:
@@ -66,6 +68,7 @@ def checked_suffix(output: str | None) -> str:
     "or the least (little: Qiskit).",
 )
 @inputs.notation
+@inputs.tolerance
 @options.as_json
 @options.output
 def realize_command(
@@ -75,6 +78,7 @@ def realize_command(
     form: str | None,
     order: str,
     notation: str | None,
+    tolerance: float | None,
     as_json: bool,
     output: str | None,
 ) -> int:
@@ -93,7 +97,7 @@ def realize_command(
     if binary and as_json:
         raise InputError(f"--json cannot be written to a {suffix} file. Drop one of them.")
     form = form or ("vectors" if binary or order == "little" else None)
-    realization = realize(one_input(path), seed, angles, notation)
+    realization = realize(one_table(path, notation, tolerance), seed, angles)
     if binary:
         _write_arrays(str(output), suffix, realization, form == "vectors", order)
         return exits.YES

@@ -18,6 +18,7 @@ def circuit(tree: Tree, realization: Realization, prepare: int | None = None) ->
     lines = [
         "OPENQASM 3.0;",
         f"// Identifies a state of a {n}-qubit orthogonal product basis by adaptive local measurements.",
+        f"// It measures in the directions from {realization.origin}.",
         "// Party j holds q[j-1] and writes c[j-1]: 0 for the letter x, 1 for its complement x'.",
         f"// Bit strings below are written c[{n - 1}]...c[0], as in Qiskit's counts.",
         f"// {CONVENTION}",

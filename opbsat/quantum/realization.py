@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import random
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
@@ -13,42 +14,57 @@ import numpy as np
 from opbsat.model.constraints import whole_number
 from opbsat.model.errors import InputError
 from opbsat.model.matrix import Matrix
+from opbsat.model.table import Table
 from opbsat.quantum.angles import Angles, chosen_angles, points_of, spread_angles
 from opbsat.quantum.arrays import MAX_VECTOR_QUBITS, ORDERS, Amplitudes, require_order, tensor_products
 from opbsat.quantum.directions import DEFAULT_TOLERANCE, MARGIN, TooCloseError, letters_of
+from opbsat.quantum.factors import StateTable
 
 CONVENTION = "x = cos(theta/2)|0> + exp(i phi) sin(theta/2)|1>,  x' = -sin(theta/2)|0> + exp(i phi) cos(theta/2)|1>"
 
 _NOTEBOOK_LINES = 80
+# The names that the reader of kets gives to its variables.
+_KETS = {"|0⟩": (0.0, 0.0), "|+⟩": (math.pi / 2, 0.0), "|+i⟩": (math.pi / 2, math.pi / 2)}
 
 
 @dataclass(frozen=True, repr=False)
 class Realization:
-    """State vectors for a matrix. `angles[k]` is (θ, φ) of variable k: U(θ, φ, 0) takes |0⟩, |1⟩ to x, x^⊥."""
+    """State vectors for a matrix. `angles[k]` is (θ, φ) of variable k: U(θ, φ, 0) takes |0⟩, |1⟩ to x, x^⊥.
+
+    `origin` says in words where the angles came from.
+    """
 
     matrix: Matrix
     angles: tuple[Angles, ...]
+    origin: str = field(compare=False)
 
     @classmethod
-    def choose(cls, matrix: Matrix, seed: int = 0, angles: Any = None, known: Sequence[Angles] = ()) -> Realization:
-        """The given angles, and for the other variables those `known` from the input, or else seeded ones."""
-        rng = random.Random(whole_number(seed, "--seed"))
-        given = chosen_angles(angles, matrix.names)
-        if known and not given:
-            return cls(matrix, tuple(known))
-        chosen = dict(enumerate(known)) | given
+    def choose(cls, table: Table, seed: int | None = None, angles: Any = None) -> Realization:
+        """The given angles first. Then, without a seed, the states that the table was read from. Then seeded."""
+        matrix, number = Matrix(table), 0 if seed is None else whole_number(seed, "--seed")
+        own, given = _own_angles(table) if seed is None else {}, chosen_angles(angles, matrix.names)
+        chosen, rng = own | given, random.Random(number)
+        sources = {
+            "the chosen angles": given,
+            "the states of the input": own.keys() - given.keys(),
+            f"seed {number}": len(chosen) < len(matrix.names),
+        }
+        origin = " and ".join(source for source, used in sources.items() if used)
         for j, column in enumerate(zip(*matrix.rows, strict=True)):
             variables = sorted(letter - 1 for letter in set(column) if letter > 0)
             free = [k for k in variables if k not in chosen]
             spread = spread_angles(len(free), [chosen[k] for k in variables if k in chosen], rng)
             chosen.update(zip(free, spread, strict=True))
-            if pair := _shared_axis([chosen[k] for k in variables]):
+            # The input's own directions were told apart when it was read, perhaps with a finer tolerance.
+            if (free or not given.keys().isdisjoint(variables)) and (
+                pair := _shared_axis([chosen[k] for k in variables])
+            ):
                 a, b = (printable(matrix.names[variables[i]]) for i in pair)
                 raise InputError(
                     f"--angle: {a} and {b}, both in column {j + 1}, are parallel or orthogonal (within "
                     f"{MARGIN * DEFAULT_TOLERANCE:g}), so the states would realize another matrix. Change one of them."
                 )
-        return cls(matrix, tuple(chosen[k] for k in range(len(matrix.names))))
+        return cls(matrix, tuple(chosen[k] for k in range(len(matrix.names))), origin)
 
     def kets(self) -> Amplitudes:
         """The shape (variables, 2, 2): `kets()[k]` holds the vectors x and x^⊥ of variable k."""
@@ -79,7 +95,7 @@ class Realization:
                 self.matrix.names, self.matrix.variables, self.angles, pairs(self.kets()), strict=True
             )
         ]
-        return {"matrix": self.matrix.to_json(), "variables": variables}
+        return {"matrix": self.matrix.to_json(), "origin": self.origin, "variables": variables}
 
     def describe_variables(self) -> Iterator[str]:
         """A line for each variable, under the number that `str(matrix)` gives it."""
@@ -92,7 +108,9 @@ class Realization:
 
     def __str__(self) -> str:
         """The directions as comments above the matrix, so that the text reads back."""
-        return "".join(f"# {line}\n" for line in (CONVENTION, *self.describe_variables())) + str(self.matrix)
+        return "".join(
+            f"# {line}\n" for line in (f"Directions from {self.origin}.", CONVENTION, *self.describe_variables())
+        ) + str(self.matrix)
 
     def __repr__(self) -> str:
         return f"<Realization of {self.matrix.qubits} qubits and {len(self.angles)} variables>"
@@ -120,6 +138,12 @@ def amplitude_text(amplitude: complex, digits: int = 8) -> str:
 def printable(label: str) -> str:
     """A user's label on one line: line breaks and control characters are spelled out."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in label)
+
+
+def _own_angles(table: Table) -> dict[int, Angles]:
+    if isinstance(table, StateTable):
+        return dict(enumerate(table.angles))
+    return {k: _KETS[name] for k, name in enumerate(table.names) if name in _KETS}
 
 
 def _shared_axis(angles: list[Angles]) -> tuple[int, int] | None:

@@ -7,6 +7,7 @@ transposed on a guess: the Bell basis, written as rows, has columns that form a 
 from __future__ import annotations
 
 import contextlib
+import logging
 from collections.abc import Iterator
 from numbers import Integral, Number, Real
 from typing import Any
@@ -82,16 +83,26 @@ def table_from_states(
                 f"as the rows of the array, {error} Its columns are a product basis. "
                 + _SETTLE.format("rows", "columns", "columns")
             ) from None
-        if transposed is not None and not _equivalent(table, transposed):
+        if transposed is None or transposed.rows == table.rows:
+            return table
+        if not _equivalent(table, transposed):
             raise InputError(
                 "the rows of this square array are a product basis, and its columns are an inequivalent one. "
                 + _SETTLE.format("rows", "columns", "rows")
             )
+        logging.getLogger("opbsat").warning(
+            "note: %sread the rows as the states. The columns are an equivalent basis, numbered otherwise. %s",
+            table.place(),
+            _SETTLE.format("rows", "columns", "rows"),
+        )
         return table
 
 
-def table_from_file(data: bytes, source: str, tolerance: float | None = None) -> Table:
-    """The table in the content of an .npy or .npz file: states, or a matrix of signed integers."""
+def table_from_file(data: bytes, source: str, tolerance: float | None = None, layout: str | None = None) -> Table:
+    """The table in the content of an .npy or .npz file: states, or a matrix of signed integers.
+
+    The arguments outrank the settings in the file. `layout` says whether the states are its rows or its columns.
+    """
     with _placed(source):
         name, value, settings = files.load(data)
         if tolerance is not None:
@@ -106,11 +117,14 @@ def table_from_file(data: bytes, source: str, tolerance: float | None = None) ->
                     "these integers could be signed letters or the amplitudes of states. "
                     "Say which with numpy.savez(path, matrix=array) or numpy.savez(path, states=array)."
                 )
-            letters = True
+            height, width = np.shape(value)  # no letter is zero
+            letters = not (qubits_of(width) and height <= width and (np.asarray(value) == 0).any())
         if letters and np.shape(value)[:1] > (2**MAX_QUBITS,):
             raise InputError(f"{len(value)} rows are past the limit of {MAX_QUBITS} qubits.")
     if letters:
-        return Table.from_integers(np.asarray(value).tolist(), source)
+        return Table.from_integers((np.transpose(value) if layout == "columns" else np.asarray(value)).tolist(), source)
+    if layout is not None and np.ndim(value) == 2:
+        settings["layout"] = layout
     return table_from_states(value, source=source, **settings)
 
 
@@ -200,8 +214,6 @@ def _two_qubit_tensors(array: NDArray[Any]) -> bool:
 
 
 def _equivalent(a: Table, b: Table) -> bool:
-    if a.rows == b.rows:
-        return True
     from opbsat.algorithms.canonical import LetterGraph
 
     return LetterGraph(a.rows).canonical_rows() == LetterGraph(b.rows).canonical_rows()

@@ -66,7 +66,8 @@ class Protocol(Result):
 
     def __str__(self) -> str:
         if self.tree is not None:
-            return "\n".join(operator_lines(self.tree, self.realization))
+            heading = f"# Directions from {self.realization.origin}."
+            return "\n".join([heading, *operator_lines(self.tree, self.realization)])
         rows = self.obstruction or ()
         listed = ", ".join(str(r + 1) for r in rows[:_LISTED_ROWS])
         if len(rows) > _LISTED_ROWS:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from opbsat.formats.read import as_table
-from opbsat.model.matrix import Matrix
+from opbsat.quantum.factors import StateTable
 from opbsat.quantum.realization import Realization
 
 
@@ -14,17 +14,12 @@ def realize(matrix: Any, seed: int | None = None, angles: Any = None, notation: 
 
     `angles` maps names of variables to Bloch angles `(theta, phi)` or `theta`, or lists them for all variables.
     The other directions come from the seed, and are spread so that `from_states` can tell them apart. Without a seed,
-    an input of state vectors keeps its own directions, and any other takes the seed 0.
+    an input of kets or state vectors keeps its own directions, and any other takes the seed 0.
 
     >>> states = realize([[1, 2], [1, -2], [-1, 3], [-1, -3]], angles={"x1": 0, "x2": 0, "x3": "pi/2"})
-    >>> states.vectors()[2].real.round(3)
+    >>> abs(states.vectors()[2]).round(3)
     array([0.   , 0.   , 0.707, 0.707])
     """
     if isinstance(matrix, Realization):
-        basis, known = matrix.matrix, matrix.angles
-    else:
-        table = as_table(matrix, notation)
-        basis, known = Matrix(table), getattr(table, "angles", ())
-    if seed is None:
-        return Realization.choose(basis, 0, angles, known)
-    return Realization.choose(basis, seed, angles)
+        matrix = StateTable(matrix.matrix.rows, matrix.matrix.names, angles=matrix.angles)
+    return Realization.choose(as_table(matrix, notation), seed, angles)
