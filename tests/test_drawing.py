@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -256,3 +257,13 @@ def test_refusals(tmp_path):
 def test_the_manuals_pictures_are_current(image, matrix, view):
     stored = (ROOT / "docs" / "images" / f"{image}.svg").read_text(encoding="utf-8")
     assert stored == draw(MATRICES / f"{matrix}.txt", view).svg()
+
+
+@pytest.mark.parametrize("page", ["states", "pictures"])
+def test_the_manuals_commands_run(tmp_path, page):
+    text = (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    commands = [shlex.split(line)[1:] for line in text.splitlines() if line.startswith("opbsat ")]
+    assert commands
+    for command in commands:
+        words = [ROOT / word if word.startswith("instances/") else word for word in command]
+        assert cli(*words, cwd=tmp_path).returncode == 0

@@ -113,7 +113,7 @@ def obstruction_view(matrix: Matrix, rows: Sequence[int], core: bool = False) ->
     """The rows, and why each layer is disconnected on them: it has several variables, or one letter and no edge."""
     listed = "all rows" if len(rows) == len(matrix) else scene.row_set(rows, 60)
     heading = phrase(f"{'Minimal obstruction' if core else 'Obstruction'}: ", symbol("U"), f" = {listed}")
-    verdict = phrase("Every layer is disconnected on ", symbol("U"), ", so no party can split it.")
+    verdict = phrase("Every layer is disconnected on ", symbol("U"), ", so the basis has no complete splitting tree.")
     sides = [sides_of(matrix, j, rows) for j in range(matrix.qubits)]
     idle = [j for j, variables in enumerate(sides) if len(variables) == 1]
     notes = [verdict]

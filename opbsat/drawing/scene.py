@@ -12,8 +12,8 @@ Point = tuple[float, float]
 Anchor = Literal["start", "middle", "end"]
 
 INK, FAINT, PAPER = "#1a1a1a", "#767676", "#ffffff"
-# Okabe and Ito's palette for colour-blind readers, without its yellow, which fades on white.
-COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000")
+# Okabe and Ito's palette for colour-blind readers, without its yellow, which fades on white, and with grey for black.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b6b6b")
 # In line widths. They keep the layers apart in grey print.
 DASHES: tuple[tuple[float, ...], ...] = ((), (5, 2.5), (1.3, 1.9), (6, 2, 1.3, 2))
 

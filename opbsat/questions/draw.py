@@ -25,7 +25,6 @@ VIEWS = {
     "core": "A minimal obstruction to LOCC",
 }
 MAX_TITLE = 300
-MAX_CORE_ROWS = 4096
 
 _MOST_QUBITS = {"layers": layers.MAX_QUBITS, "grid": tables.MAX_GRID_ROWS.bit_length() - 1}
 
@@ -71,11 +70,6 @@ def _witness(matrix: Matrix, view: str, depth: int | None) -> tuple[str, Scene]:
         confirm(tree_fault(matrix, witness))
         return "tree", protocols.tree_view(matrix, witness, depth)
     if view == "core":
-        if len(witness) > MAX_CORE_ROWS:
-            raise InputError(
-                f"--view core shrinks at most {MAX_CORE_ROWS} rows, but this obstruction has {len(witness)}. "
-                "Use --view obstruction."
-            )
         witness = shrink_obstruction(matrix.rows, witness)
     confirm(obstruction_fault(matrix, witness))
     return "core" if view == "core" else "obstruction", protocols.obstruction_view(matrix, witness, view == "core")
