@@ -6,9 +6,9 @@ import click
 
 from opbsat.cli import exits, inputs, options
 from opbsat.cli.output import destination, write_json
-from opbsat.model.errors import InputError
+from opbsat.model.errors import InputError, InvalidMatrixError
 from opbsat.model.status import Status
-from opbsat.questions.check import check
+from opbsat.questions.check import CheckResult, check
 
 _LISTED = 20
 
@@ -43,11 +43,14 @@ def check_command(
     unreadable: list[int] = []
     with destination(output) as out:
         for number, table in enumerate(inputs.all_tables(files, notation, tolerance), 1):
-            if isinstance(table, InputError):
+            if isinstance(table, InvalidMatrixError):
+                result = CheckResult.of_states(table)
+            elif isinstance(table, InputError):
                 status = exits.worst(status, inputs.report(table, out))
                 unreadable.append(number)
                 continue
-            result = check(table, strict=strict)
+            else:
+                result = check(table, strict=strict)
             status = exits.worst(status, exits.of(result.status))
             if result.status is Status.NO:
                 invalid.append(number)

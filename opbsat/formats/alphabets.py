@@ -6,8 +6,12 @@ happens by chance. Two such readings that differ are an error.
 
 from __future__ import annotations
 
+import operator
+import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from itertools import chain, combinations
+from math import comb
 from typing import NamedTuple
 
 from opbsat.formats.cells import KETS, Letter, letter
@@ -17,7 +21,8 @@ from opbsat.model.errors import InputError, brief
 from opbsat.model.table import MAX_QUBITS, Rows, Table
 from opbsat.model.validity import non_orthogonal_pair
 
-_KET_LETTERS = {cell: (f"|{KETS[k - k % 2]}⟩", k % 2 == 1) for k, cell in enumerate(KETS)} | {"i": ("|+i⟩", False)}
+_KET_NUMBERS = dict(zip((*KETS, "i"), (1, -1, 2, -2, 3, -3, 3), strict=True))
+_KET_NAMES = ("", "|0⟩", "|+⟩", "|+i⟩")
 _SAMPLE_ROWS = 64
 
 Letters = Mapping[str, Letter]
@@ -33,7 +38,7 @@ class Reading(NamedTuple):
 
 def read_cells(grid: Grid, source: Source) -> Table:
     """The table of a grid with one letter in each cell. Doubtful readings get a note."""
-    table, option, meaning = best_reading(grid, source)
+    table, option, meaning = _best_reading(grid, source)
     if meaning and source.notation.alphabet is None:
         changed = False
         if option.startswith(("digits", "pairs")):
@@ -42,33 +47,47 @@ def read_cells(grid: Grid, source: Source) -> Table:
             message = f"read {meaning}, unlike the code before it. --notation digits:S sets one rule for all."
             source.note("changed", grid.lines, message)
         elif option in ("pairs", "case") or not _is_basis(table):
-            source.note(option, grid.lines, f"read {meaning} (--notation {option}).")
+            source.note(meaning, grid.lines, f"read {meaning} (--notation {option}).")
     return table
 
 
 def is_orthogonal(grid: Grid, source: Source) -> bool:
     """Whether the grid reads as orthogonal rows. It raises nothing and notes nothing."""
     try:
-        return non_orthogonal_pair(best_reading(grid, source).table.rows) is None
+        return any(non_orthogonal_pair(reading.table.rows) is None for reading in _readings(grid, source))
     except InputError:
         return False
 
 
-def best_reading(grid: Grid, source: Source) -> Reading:
-    readings = list(_readings(grid, source))
-    if len(readings) == 1:
-        return readings[0]
-    sound = [reading for reading in readings if non_orthogonal_pair(reading.table.rows) is None]
+def _best_reading(grid: Grid, source: Source) -> Reading:
+    readings: list[Reading] = []
+    sound: list[Reading] = []
+    for reading in _readings(grid, source):
+        if not reading.meaning and not readings:
+            return reading
+        readings.append(reading)
+        if non_orthogonal_pair(reading.table.rows) is None:
+            # In a basis every letter meets its complement, which leaves no room for a second reading.
+            if len(grid) == 2**reading.table.qubits:
+                return reading
+            sound.append(reading)
     if not sound:
-        return max(readings, key=lambda reading: _orthogonal_pairs(reading.table.rows))
+        best = max(readings, key=lambda reading: _orthogonal_pairs(reading.table.rows))
+        if best.option.startswith(("digits", "pairs")) and source.notation.alphabet is None:
+            _refuse_stray_digit(grid, source, _orthogonal_pairs(best.table.rows))
+        return best
+    first = sound[0]
     for other in sound[1:]:
-        if _pattern(other.table.rows) != _pattern(sound[0].table.rows):
-            raise source.error(
-                grid.lines,
-                f"two readings give different orthogonal states: {sound[0].meaning}, and {other.meaning or 'without'}. "
-                f"Give --notation {sound[0].option} or --notation {other.option}.",
-            )
-    return sound[0]
+        if _pattern(other.table.rows) == _pattern(first.table.rows):
+            continue
+        if other.option == "pairs":  # the rarer rule, and the Shifts set is orthogonal under both
+            return first._replace(meaning=f"{first.meaning}, though --notation pairs gives other orthogonal states")
+        raise source.error(
+            grid.lines,
+            f"two readings give different orthogonal states: {first.meaning}, and {other.meaning or 'without'}. "
+            f"Give --notation {first.option} or --notation {other.option}.",
+        )
+    return first
 
 
 def _readings(grid: Grid, source: Source) -> Iterator[Reading]:
@@ -77,10 +96,14 @@ def _readings(grid: Grid, source: Source) -> Iterator[Reading]:
     numbers = {cell: found.number for cell, found in letters.items() if found.number is not None}
     if alphabet in ("signed", "digits", "pairs"):
         _require(grid, source, numbers.__contains__, f"--notation {alphabet} takes integers")
-    if len(numbers) < len(letters) or alphabet in ("letters", "primed", "case", "kets"):
+    if alphabet == "kets" and not letters.keys() <= _KET_NUMBERS.keys():
+        _require(grid, source, lambda cell: cell in _KET_NUMBERS or cell not in numbers, "a ket is 0 1 + - +i or -i")
+    if alphabet in (None, "kets") and letters.keys() <= _KET_NUMBERS.keys():
+        square = len(grid) == grid.width > 2 and len(grid).bit_count() == 1 and len(numbers) == len(letters)
+        meaning = "as kets; amplitudes of state vectors are read from .npy files" if square else ""
+        yield Reading(_numbered(grid, source, _KET_NUMBERS, _KET_NAMES.__getitem__), "kets", meaning)
+    elif len(numbers) < len(letters) or alphabet in ("letters", "primed", "case", "kets"):
         yield from _lettered(grid, source, letters)
-    elif alphabet is None and set(numbers.values()) <= {0, 1}:
-        yield Reading(_table(grid, source, {cell: _KET_LETTERS[str(k)] for cell, k in numbers.items()}), "kets")
     elif alphabet == "signed" or (alphabet is None and (min(numbers.values()) < 0 or _is_lone(grid, numbers))):
         entries = [numbers[cell] for row in grid.rows for cell in row]
         yield Reading(signed_table(entries, len(grid.rows[0]), source, grid.lines), "signed")
@@ -119,8 +142,10 @@ def _require(grid: Grid, source: Source, fits: Callable[[str], bool], rule: str)
             if not fits(cell):
                 if "\ufffd" in cell:
                     rule = "that is not UTF-8. Save the file as UTF-8"
+                elif re.fullmatch(r"[+-]?[0-9]*\.[0-9]+", cell):
+                    rule = "letters are whole numbers. Amplitudes of state vectors are read from .npy files"
                 elif ">" in cell:
-                    rule = "a state is a product of kets, with no sum and no coefficient"
+                    rule = "a state is a product of kets, with no sum, no coefficient and the parties in order"
                 problem = f"holds {brief(cell)}, but {rule}" if cell else "is empty. Fill it in"
                 raise source.error(grid.lines[r : r + 1], f"row {r + 1}, column {j + 1} {problem}.")
 
@@ -130,8 +155,10 @@ def _lettered(grid: Grid, source: Source, letters: Letters) -> Iterator[Reading]
     alphabet = source.notation.alphabet
     marked = [found for found in letters.values() if found.primes or found.barred]
     numerals = any(found.name.isdigit() for found in marked)
-    kets = {cell: _KET_LETTERS[cell] for cell in letters if cell in _KET_LETTERS and not (numerals and cell.isdigit())}
-    if len(kets) < len(letters) and not kets.keys() & {"+i", "-i"}:
+    kets = {cell: (_KET_NAMES[abs(k)], k < 0) for cell, k in _KET_NUMBERS.items() if cell in letters}
+    if numerals:
+        kets = {cell: spelling for cell, spelling in kets.items() if not cell.isdigit()}
+    if not kets.keys() & {"+i", "-i"}:
         kets.pop("i", None)
     integers = {cell for cell, found in letters.items() if found.number is not None}
     strays = {cell for cell in integers - kets.keys() if not (numerals and cell.isdigit())}
@@ -140,8 +167,13 @@ def _lettered(grid: Grid, source: Source, letters: Letters) -> Iterator[Reading]
             _require(grid, source, integers.__contains__, "the other entries are integers")
         _require(grid, source, lambda cell: cell not in strays, "the entries here are letters or kets")
 
+    ordered = dict.fromkeys(chain.from_iterable(zip(*grid.rows, strict=True)))
+
     def table(spell: Callable[[Letter], tuple[str, bool]]) -> Table:
-        return _table(grid, source, {cell: spell(found) for cell, found in letters.items()} | kets)
+        spelling = {cell: spell(found) for cell, found in letters.items()} | kets
+        key = Table.from_letters([[spelling[cell]] for cell in ordered])
+        signed = {cell: k for cell, (k,) in zip(ordered, key.rows, strict=True)}
+        return _numbered(grid, source, signed, lambda k: key.names[k - 1])
 
     barred, primed = any(found.barred for found in marked), any(found.primes for found in marked)
     doubled = {cell for cell, found in letters.items() if found.primes + found.barred > 1}
@@ -176,18 +208,37 @@ def _coded(grid: Grid, source: Source, numbers: Mapping[str, int]) -> Iterator[R
         gaps = {abs(numbers[a] - numbers[b]) for a, b in zip(grid.rows[0], grid.rows[:2][-1], strict=True)}
         for s in [notation.shift] if notation.shift else sorted({least, *(gap for gap in gaps if gap > least)}):
             if s < least:
-                rule = f"the digits of this code run from {origin} to {origin + 2 * s - 1}"
-                _require(grid, source, {cell for cell, k in numbers.items() if k < origin + 2 * s}.__contains__, rule)
-            shifted = {cell: (str(origin + (k - origin) % s), k - origin >= s) for cell, k in numbers.items()}
-            yield Reading(_table(grid, source, shifted), f"digits:{s}", f"as a cube-tiling code with x ⊥ x+{s}")
+                _require_digits(grid, source, numbers, s)
+            shifted = {cell: k - origin + 1 if k < origin + s else origin + s - 1 - k for cell, k in numbers.items()}
+            table = _numbered(grid, source, shifted, lambda k: str(origin + k - 1))
+            yield Reading(table, f"digits:{s}", f"as a cube-tiling code with x ⊥ x+{s}")
     if notation.alphabet != "digits":
-        paired = {cell: (str(k - (k - origin) % 2), (k - origin) % 2 == 1) for cell, k in numbers.items()}
-        meaning = f"with {origin} ⊥ {origin + 1}, {origin + 2} ⊥ {origin + 3} and so on"
-        yield Reading(_table(grid, source, paired), "pairs", meaning)
+        paired = {cell: ((k - origin) // 2 + 1) * (1 - (k - origin) % 2 * 2) for cell, k in numbers.items()}
+        table = _numbered(grid, source, paired, lambda k: str(origin + 2 * k - 2))
+        yield Reading(table, "pairs", f"with {origin} ⊥ {origin + 1}, {origin + 2} ⊥ {origin + 3} and so on")
 
 
-def _table(grid: Grid, source: Source, spelling: Mapping[str, tuple[str, bool]]) -> Table:
-    return Table.from_letters([tuple(map(spelling.__getitem__, row)) for row in grid.rows], source.name, grid.lines)
+def _require_digits(grid: Grid, source: Source, numbers: Mapping[str, int], s: int) -> None:
+    origin = min(1, *numbers.values())
+    rule = f"with x ⊥ x+{s} the digits run from {origin} to {origin + 2 * s - 1}"
+    _require(grid, source, lambda cell: numbers[cell] < origin + 2 * s, rule)
+
+
+def _refuse_stray_digit(grid: Grid, source: Source, score: int) -> None:
+    """One mistyped large digit would make s too large, and sound rows would get the blame."""
+    numbers = {cell: found.number or 0 for cell, found in _letters(grid, source).items()}
+    rows = [[numbers[cell] for cell in row] for row in grid.rows[:_SAMPLE_ROWS]]
+    gaps = Counter(gap for a, b in combinations(rows, 2) for gap in set(map(abs, map(operator.sub, a, b))) if gap)
+    for s, pairs in gaps.most_common(1):
+        if pairs > score and 4 * pairs > 3 * comb(len(rows), 2):
+            _require_digits(grid, source, numbers, s)
+
+
+def _numbered(grid: Grid, source: Source, signed: Mapping[str, int], name: Callable[[int], str]) -> Table:
+    """The table in which each cell stands for a signed integer, and `name` says what the input calls x_k."""
+    entries = list(map(signed.__getitem__, chain.from_iterable(grid.rows)))
+    table = signed_table(entries, len(grid.rows[0]), source, grid.lines)
+    return Table(table.rows, tuple(name(int(numbered[1:])) for numbered in table.names), table.source, table.lines)
 
 
 def _is_basis(table: Table) -> bool:

@@ -8,9 +8,9 @@ from itertools import groupby
 from string import ascii_uppercase
 
 from opbsat.formats.alphabets import is_orthogonal, read_cells
-from opbsat.formats.cells import is_english, letter, spelled_out
+from opbsat.formats.cells import KETS, is_english, letter, spelled_out
 from opbsat.formats.numbering import evident_table
-from opbsat.formats.source import Cells, Found, Grid, Source
+from opbsat.formats.source import Found, Grid, Source
 from opbsat.model.errors import InputError, brief
 from opbsat.model.table import MAX_QUBITS
 
@@ -143,7 +143,7 @@ def _uneven_sizes(grid: Grid, source: Source) -> list[int]:
 
 def _may_be_edges(grid: Grid, source: Source) -> bool:
     notation = source.notation
-    if notation.alphabet or notation.states or len(grid) < 6:
+    if notation.alphabet or notation.states or notation.layout or len(grid) < 6:
         return False
     if not all(len(row) == 3 and row[0] != row[1] and re.fullmatch(r"[\w#]+", "".join(row)) for row in grid.rows):
         return False
@@ -205,8 +205,10 @@ def _trimmed(grid: Grid, remarks: list[Remark], source: Source) -> Grid:
     if not _counts(labels):
         return grid
     rest = Grid([row[1:] for row in grid.rows], grid.lines)
-    numeric = all(cell.lstrip("-").isdigit() for row in rest.rows for cell in row)
-    if grid.indexed or len(rest) == _size(rest.width) or labels[0].isdigit() != numeric:
+    cells = {cell for row in rest.rows for cell in row}
+    numeric = all(cell.lstrip("-").isdigit() for cell in cells)
+    foreign = not numeric if labels[0].isdigit() else numeric and not cells <= {"0", "1"}
+    if grid.indexed or len(rest) == _size(rest.width) or foreign:
         remarks.append(("index", grid.lines, "the first column is read as row labels. --notation rows keeps it."))
         return rest
     if len(grid) < _size(grid.width):
@@ -223,22 +225,28 @@ def _counts(cells: Sequence[str]) -> bool:
 def _has_header(grid: Grid) -> bool:
     """A first row that cannot be a state: it is orthogonal to no other row under any reading."""
     body = grid.part(1)
-    head: Cells = grid.rows[0][1:] if grid.rows[0][:1] == ("",) else grid.rows[0]
+    head = grid.rows[0][1:] if grid.rows[0][:1] == ("",) else grid.rows[0]
     if not head:
         return False
-    whole = any(len(body) % _size(width) == 0 for width in (body.width, body.width - 1) if width)
+    numbered = _counts([row[0] if row else "" for row in body.rows])
+    whole = len(body) % _size(body.width) == 0 or (numbered and len(body) == _size(body.width - 1))
     below = {found for cell in {cell for row in body.rows for cell in row} if (found := letter(cell))}
-    if all(cell.isdigit() for cell in head):
-        # As a state, 1 2 3 is too likely in a table of integers. So is 0 1 2, unless the integers are signed.
-        signed = any((found.number or 0) < 0 for found in below)
-        lettered = any(found.number is None for found in below)
-        shifted = len(head) == body.width - 1 and _counts([row[0] for row in body.rows if row] or [""])
-        return _counts(head) and (shifted or (signed and head[0] == "0") or (lettered and whole))
     names = {found.name for found in below}
-    if any(cell in names or re.search(r"['⊥~]|^[+-]", cell) for cell in head):
+    numeric = bool(below) and all(found.number is not None for found in below)
+    if all(cell.isdigit() for cell in head):
+        # Among integers, 1 2 3 may well be a state. So may 0 1 2 unless they are signed, and 0 1 among kets.
+        signed = numeric and any(name.startswith("-") for name in names)
+        lettered = whole and head[-1] > "1" and names.isdisjoint(head)
+        labelled = numbered and len(head) == body.width - 1
+        return _counts(head) and (labelled or (signed and head[0] == "0") or (lettered and not numeric))
+    marked = any(found.primes or found.barred for found in below)
+    if not marked:  # a capital may be the complement
+        names |= {name.swapcase() for name in names}
+    if any(cell in names or cell in (*KETS, "i") or re.search(r"['⊥~]|^[+-]", cell) for cell in head):
         return False
-    if all(is_english(cell) for cell in head[1:] or head) and not any(map(is_english, names)):
-        return all(letter(cell) or " " in cell for cell in head[1:])
-    marked = any(found.primes or found.barred or found.number is not None for found in below)
+    if head[0].lower() in INDEX_HEADS or (numeric and head[0][:1].isalpha()):
+        return all(cell[:1].isalpha() and (letter(cell) or " " in cell) for cell in head[1:] or head)
+    if all(map(is_english, head)) and not any(map(is_english, names)):
+        return all(letter(cell) or " " in cell for cell in head)
     parties = "".join(head) == ascii_uppercase[: len(head)] or (_counts(head) and head[0][:-1] in ("q", "Q", "P"))
-    return marked and (whole or (parties and len(body) > 2))
+    return (marked or names <= set(KETS)) and (whole or (parties and len(body) > 2))

@@ -15,9 +15,11 @@ TENSOR = "⊗"
 _ALPHA = r"[^\W\d_][\u0300-\u036f\u20d7]?"
 _SPELLED = "psi|phi|chi|alpha|beta|gamma|delta|theta|omega"
 _MISSING = ("nan", "NaN", "NAN", "NA", "inf", "Inf", "Infinity", "null", "NULL", "None", "True", "False")
-_NUMBER = re.compile(r"[+-]?[0-9]{1,18}|([+-]?[0-9]{1,18}\.[0-9]*(?:[eE][+-]?[0-9]{1,2})?)")
+_NUMBER = re.compile(r"[+-]?[0-9]{1,18}(\.[0-9]*(?:[eE][+-]?[0-9]{1,2})?|[eE][+-][0-9]{1,2})?")
 _LETTER = re.compile(rf"([~!-]?)((?:{_ALPHA})+[0-9]*(?:[_^][^\W_]+)*|[0-9]{{1,18}})('*)(⊥?)")
 _KET_SYMBOL = r"[+-]?i|[01+-]"
+_KET = re.compile(r"\|([^|>]++)>(_\w++|[0-9]++)?(['⊥]?)")
+_PRODUCT = re.compile(rf"(?<![^\s,;(⊗]){_KET.pattern}(?: *⊗ *{_KET.pattern}|{_KET.pattern})*+(?![^\s,;.)⊗])")
 _IN_WORD = rf"~?(?:(?:{_SPELLED}|{_ALPHA})[0-9]*(?:[_^](?:[0-9]+|[^\W_]))*|[0-9])'*⊥?|[+-]i?"
 _IN_WORD_WITH_BITS = rf"~?{_ALPHA}'*⊥?|[01]|[+-]i?"
 
@@ -49,13 +51,15 @@ def letter(cell: str) -> Letter | None:
     return Letter(match[2], len(match[3]), bool(match[1] or match[4]))
 
 
-@lru_cache(maxsize=2**12)
+@lru_cache(maxsize=2**17)
 def word(cell: str, bits: bool = False) -> Cells:
     """The letters that a cell runs together, or () if it is something else. With `bits`, `a1` is `a` and `1`."""
     if len(cell) > MAX_CELL or cell in _MISSING:
         return ()
     if TENSOR in cell:
-        factors = [(factor,) if _is_short(factor) else word(factor, bits) for factor in cell.split(TENSOR)]
+        if all(map(_is_short, pieces := cell.split(TENSOR))):
+            return tuple(pieces)
+        factors = [(piece,) if _is_short(piece) else word(piece, bits) for piece in pieces]
         return tuple(part for factor in factors for part in factor) if all(factors) else ()
     for pattern in (_KET_SYMBOL, _IN_WORD_WITH_BITS if bits else _IN_WORD):
         if "".join(parts := re.findall(pattern, cell)) == cell:
@@ -63,6 +67,7 @@ def word(cell: str, bits: bool = False) -> Cells:
     return ()
 
 
+@lru_cache(maxsize=2**17)
 def _is_short(cell: str) -> bool:
     """A letter that cannot be taken for several."""
     found = letter(cell)
@@ -72,6 +77,11 @@ def _is_short(cell: str) -> bool:
 def is_english(cell: str) -> bool:
     """Whether a cell looks more like a word of a title than like letters of a matrix."""
     return bool(re.search(r"[^\W\d_]{2}", cell)) and not re.search(r"'(?!s\b)|[⊥~⊗]|^[01+-]", cell)
+
+
+def lists_states(row: Cells) -> bool:
+    """Whether the cells are surely whole states, like 000 and 1+-."""
+    return any(len(word(cell)) > 1 and (not letter(cell) or cell[0] == "0") for cell in row)
 
 
 def is_data(cell: str) -> bool:
@@ -89,7 +99,7 @@ def split_line(text: str) -> tuple[Cells, ...]:
     text = without_kets(text).strip()
     if re.fullmatch(r"\(.*\)[,.;]?", text):
         text = re.sub(r"\)[\s,;]*\(", ";", text.rstrip(",.;")[1:-1])
-    if "|" in text:
+    if "|" in text and ">" not in text:
         return (tuple(cell.strip() for cell in text.strip("|").split("|")),)
     return _split(text.removesuffix(".") if text.count(".") == 1 else text, ";,")
 
@@ -101,24 +111,33 @@ def _split(text: str, separators: str) -> tuple[Cells, ...]:
     if len(parts) == 1:
         return _split(parts[0], separators[1:])
     rows = [row for part in parts for row in _split(part, separators[1:])]
-    return tuple(rows) if 2 * sum(len(row) > 1 for row in rows) > len(rows) else (tuple(parts),)
+    return tuple(filter(None, rows)) if 2 * sum(len(row) > 1 for row in rows) > len(rows) else (tuple(parts),)
 
 
 def without_kets(text: str) -> str:
-    """`|0,+>|1>` becomes `0⊗+⊗1`. Names of states, as in `|ψ1> = `, go. A sum of kets stays, and is refused."""
+    """`|0,+>|1>` becomes `0⊗+⊗1`. Names of states, as in `|ψ1> = `, go. A sum or a multiple stays, and is refused."""
+    if " ⊥" in text:
+        text = re.sub(r"(?<=\w) (?=⊥(?!\w))", "", text)
     if ">" in text:
         text = re.sub(r"\|[^|>]{1,40}> *:?=", " ", text)
         if not re.search(r"> *[+-][^|,;]{0,40}\|", text):
-            text = re.sub(r"(?<=>)(?:_[^\W_]+|[0-9]+)?⊗?(?=\|)", TENSOR, text)
-            text = re.sub(r"\|([^|>]+)>(?:_[^\W_]+)?", _factors, text)
-    return TENSOR.join(part.strip() for part in text.split(TENSOR))
+            text = _PRODUCT.sub(_factors, text)
+    return TENSOR.join(map(str.strip, text.split(TENSOR))) if " " in text else text
 
 
-def _factors(ket: re.Match[str]) -> str:
-    parts = re.split(r"[,\s]+", ket[1].strip())
-    if len(parts) == 1 and not parts[0].strip("01+-i"):
-        parts = re.findall(_KET_SYMBOL, parts[0])
-    return TENSOR.join(parts)
+def _factors(product: re.Match[str]) -> str:
+    factors: list[str] = []
+    parties: list[str] = []
+    for content, subscript, mark in _KET.findall(product[0]):
+        parts = content.replace(",", " ").split()
+        if len(parts) == 1 and not parts[0].strip("01+-i"):
+            parts = re.findall(_KET_SYMBOL, parts[0])
+        if mark and len(word(TENSOR.join(parts))) != 1:
+            return product[0]
+        factors.append(TENSOR.join(parts) + mark)
+        parties += re.findall(r"[^\W\d_]\d*|\d+", subscript)
+    # |0>_B|1>_A is not |01>.
+    return TENSOR.join(factors) if parties == sorted(parties, key=lambda name: (len(name), name)) else product[0]
 
 
 def spelled_out(grid: Grid, source: Source) -> Grid:
@@ -127,7 +146,9 @@ def spelled_out(grid: Grid, source: Source) -> Grid:
     if source.notation.alphabet == "signed" or not _are_words(cells, grid, source):
         return grid
     spelling = {cell: word(cell) or (cell,) for cell in cells}
-    if any(re.search(r"[^\W\d_][01]", cell) for cell in cells) and all(word(cell, True) for cell in cells):
+    if any(TENSOR not in cell and re.search(r"[^\W\d_][01]", cell) for cell in cells) and all(
+        word(cell, True) for cell in cells
+    ):
         other = {cell: word(cell, True) for cell in cells}
         if other != spelling and len(set(map(len, other.values()))) == 1:
             if len(set(map(len, spelling.values()))) == 1:

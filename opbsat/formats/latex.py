@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
+from opbsat.formats.alphabets import is_orthogonal
 from opbsat.formats.arrange import one_matrix
 from opbsat.formats.cells import TENSOR, is_data, letter, split_line, without_kets, word
 from opbsat.formats.lines import read_lines
-from opbsat.formats.source import MAX_CELL, MAX_DEPTH, Cells, Found, Grid, Source
+from opbsat.formats.source import MAX_CELL, MAX_DEPTH, Cells, Found, Grid, Notation, Source
 from opbsat.formats.tex import FONTS, untex
 from opbsat.model.errors import InputError
 
@@ -26,6 +27,7 @@ _DEFINITION = re.compile(
     rf"({_BRACED})|\\def\s*\\([A-Za-z]+)((?:#[0-9])*)\s*({_BRACED})"
 )
 _ARGUMENT = re.compile(rf"\s*({_BRACED}|\\[A-Za-z]+|\S)")
+_PLAIN_ROWS = r"""(?m)^(?:[-0-9x' ,;]*+(?<=[0-9'])\n){2}|^\[\[|^\{"\w"""
 _LISTED_LINES = 12
 
 Macros = dict[str, tuple[int, str]]
@@ -51,6 +53,9 @@ def read_latex(text: str, source: Source, first_line: int = 1) -> Iterator[Found
     ]
     if paper:
         found += _ket_displays(text, first_line, macros)
+    if "\\begin{document}" not in text and (stray := re.search(_PLAIN_ROWS, text)):
+        line = first_line + text.count("\n", 0, stray.start())
+        source.note("mixed", [line], "only LaTeX is read from this input. Put other matrices in a file of their own.")
     passed = []
     for line, grid in sorted(found, key=lambda item: item[0]):
         if isinstance(grid, InputError):
@@ -189,9 +194,18 @@ def _is_formal(grid: Grid) -> bool:
     if any(TENSOR in cell for cell in cells):
         return len(cells) > 2
     if not any(re.search("['⊥~]", cell) or cell in ("+", "-") for cell in cells):
-        # Other matrices of numbers are everywhere, so only the shape of a basis will do.
-        shaped = width > 1 and (height == 2 ** min(width, 64) or width == 2 ** min(height, 64))
-        return shaped and all((found := letter(cell)) and found.number is not None for cell in grid.rows[-1])
+        return _is_code(grid if height > width else Grid(list(zip(*grid.rows, strict=False)), []))
     # A column of unmarked capitals in a short matrix stands for blocks, as in (x A; x⊥ B).
     blocks = any(all(re.fullmatch(r"[A-Z][0-9]*", cell) for cell in column) for column in zip(*grid.rows, strict=False))
-    return width > 1 and not (blocks and height < 2 ** min(width, 64) and width < 2 ** min(height, 64))
+    return (width > 1 or height == 2) and not (blocks and height < 2 ** min(width, 64) and width < 2 ** min(height, 64))
+
+
+def _is_code(grid: Grid) -> bool:
+    """Tables of numbers are everywhere. This one has the shape of a basis, and half of its rows are orthogonal."""
+    size = 2 ** min(grid.width, 64)
+    if grid.width < 2 or len(grid) not in (size, size + 1):
+        return False
+    halves = grid.part(-size, -size // 2), grid.part(-size // 2)
+    numbers = [found.number for row in grid.rows for cell in row if (found := letter(cell))]
+    small = all(abs(number or 0) <= 2 * size for number in numbers)
+    return small and any(is_orthogonal(half, Source("", Notation())) for half in halves)

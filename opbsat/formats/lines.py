@@ -9,7 +9,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from opbsat.formats.arrange import INDEX_HEADS, matrices
-from opbsat.formats.cells import TENSOR, is_data, is_english, letter, split_line, word
+from opbsat.formats.cells import TENSOR, is_data, is_english, letter, lists_states, split_line, word
 from opbsat.formats.source import Cells, Found, Grid, Source
 from opbsat.model.errors import brief
 
@@ -17,7 +17,9 @@ from opbsat.model.errors import brief
 COMMENT = r"#(?!DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!|NULL!)[^\n]*|(?<![^\s,;\[\]{}])(?:%|//)[^\n]*"
 OPENING = r"[ \t]*(?:[\w.]{1,60}[ \t]*:?=[ \t]*|return[ \t]+)?(?:[\w.]{2,30}[(\[])*(?:[\[{]|\((?=\s*(?:[(\[]|$)))"
 
-_SIMPLE = re.compile(r"(?:[ \t]*+(?:x[0-9]++'?+|-?+[0-9]++)(?![^ \t]))++[ \t]*")
+_CELL = r"(?:[a-z][0-9]*+'?+|-?+[0-9]++)"
+_SPACED = re.compile(rf"(?:[ \t]*+{_CELL}(?![^ \t]))++[ \t]*")
+_COMMAS = re.compile(rf"{_CELL}(?:,{_CELL})++")
 _HEADING = (
     r"(?i)(?:matrix|basis|example|class|table|figure|case|solution|code|tiling|set|upb|opb|party|qubit|column)"
     r"(?![\w'⊥])|sep=.$"
@@ -38,6 +40,7 @@ class Line(NamedTuple):
     kind: Kind
     rows: tuple[Cells, ...] = ()
     text: str = ""
+    named: bool = False  # a set of states begins here, as in `S = 000, 111`
 
 
 Run = list[tuple[int, Line]]
@@ -69,13 +72,17 @@ def read_lines(text: str, source: Source, first_line: int = 1) -> Iterator[Found
                         yield item
                 continue
             line = _unbracketed(raw)
+        if line.named:
+            run.append((number, Line(Kind.RULE)))
         run.append((number, line))
     yield from _read_run(run, source)
 
 
 def _classify(raw: str) -> Line:
-    if _SIMPLE.fullmatch(raw):
+    if _SPACED.fullmatch(raw):
         return Line(Kind.ROWS, (tuple(raw.split()),))
+    if _COMMAS.fullmatch(raw):
+        return Line(Kind.ROWS, (tuple(raw.split(",")),))
     if raw.lstrip()[:2] in ("", "#", "# "):
         return Line(Kind.BREAK)
     return Line(Kind.OPENING) if re.match(OPENING, raw) else _unbracketed(raw)
@@ -92,16 +99,17 @@ def _unbracketed(raw: str) -> Line:
         rows = split_line(text[label.end() :])
         numbered = re.fullmatch(r"(?i)(?:row|state|\\?[a-z]{0,6}|\W?\w)[ _{]*[0-9]+\W*", label[0]) is not None
         several = sum(map(len, rows)) > 1 or TENSOR in "".join(rows[0])
-        if rows[0] and numbered and not re.match(_HEADING, text):
-            return Line(Kind.ROWS, rows)
-        if several and 2 * sum(is_data(cell) for row in rows for cell in row) > sum(map(len, rows)):
-            return Line(Kind.ROWS, rows)
+        if (rows[0] and numbered and not re.match(_HEADING, text)) or (
+            several and 2 * sum(is_data(cell) for row in rows for cell in row) > sum(map(len, rows))
+        ):
+            return Line(Kind.ROWS, rows, named=len(rows) > 1 or (len(rows[0]) > 1 and lists_states(rows[0])))
         if label[0][0].isalpha() and not re.search("['⊥]", label[0]):
             return Line(Kind.TITLE, text=text)
     if re.match(_HEADING, text):
         return Line(Kind.TITLE, split_line(text), text)
     rows = split_line(text)
-    clean = text.strip("-") and all(is_data(cell) for row in rows for cell in row)
+    kets = re.search(r"\|[^|>]{1,200}>", text)
+    clean = kets or (text.strip("-") and all(is_data(cell) for row in rows for cell in row))
     return Line(Kind.ROWS if clean else Kind.DOUBTFUL, rows, text)
 
 
@@ -173,5 +181,7 @@ def _is_title(rows: Sequence[Cells], widths: Counter[int], complemented: set[obj
             return False
     data = [cell for cell in cells if is_data(cell)]
     if len(rows[0]) not in widths:
+        if any(all(map(is_data, cells[:width])) and len("".join(cells[:width])) > 1 for width in widths):
+            return False  # a row with a remark after it
         return 2 * len(data) <= len(cells) and not any(re.search("['⊥⊗]", cell) for cell in data)
     return not below_rows and (not data or (len(data) == 1 and len(english) > 1 and data[0].isalnum()))

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from opbsat.formats.arrange import one_matrix
-from opbsat.formats.cells import letter, split_line, word
+from opbsat.formats.cells import lists_states, split_line
 from opbsat.formats.lines import COMMENT, OPENING
 from opbsat.formats.source import MAX_DEPTH, Cells, Found, Grid, Source
 from opbsat.formats.values import parse_json, read_value
 from opbsat.model.errors import InputError, brief
 
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
+_OPENING = re.compile(OPENING)
 _OBJECT = re.compile(r'[ \t]*((?:\[\s*)?\{\s*(?:"[^"\n]*"\s*:|\}))')
 _INTEGER_LIST = re.compile(r"[ \t]*(\[ ?\[[-0-9\[\], ]*\])[ \t,;]*$", re.MULTILINE)
 _NEXT_OBJECT = re.compile(r'\n(?=\{|\[\s*[\[{])|\n[ \t]*\n(?=[^\s"}\]])')
@@ -43,9 +44,8 @@ def read_lists(text: str, start: int, line: int, source: Source) -> tuple[list[F
     None if the line only looks like a list, such as a title in brackets.
     """
     found: list[Found | Grid] = []
-    position = start
+    position, here = start, line
     while True:
-        here = line + text.count("\n", start, position)
         json = _OBJECT.match(text, position) or _INTEGER_LIST.match(text, position)
         try:
             if json and (outcome := _read_json(text, json, here, source)):
@@ -58,15 +58,15 @@ def read_lists(text: str, start: int, line: int, source: Source) -> tuple[list[F
             following = (_NEXT_OBJECT if json else _NEXT_LIST).search(text, position)
             return [*found, error], following.end() if following else len(text) + 1
         found += items
-        position = after.end() if (after := _AFTER.match(text, end)) else end
+        stop = after.end() if (after := _AFTER.match(text, end)) else end
+        position, here = stop, here + text.count("\n", position, stop)
         if text[position : position + 1] in ("", "\n"):
             return found, position + 1
-        if not re.compile(OPENING).match(text, position):
-            if "\n" not in text[start:position] and all(isinstance(item, Grid) for item in found):
+        if not _OPENING.match(text, position):
+            if here == line and all(isinstance(item, Grid) for item in found):
                 return None
             rest = text[position : position + 80].partition("\n")[0]
-            place = [line + text.count("\n", start, position)]
-            return [source.error(place, f"cannot read {brief(rest)} after the list. Remove it.")], position
+            return [source.error([here], f"cannot read {brief(rest)} after the list. Remove it.")], position
 
 
 def _read_json(text: str, match: re.Match[str], line: int, source: Source) -> tuple[list[Found | Grid], int] | None:
@@ -120,7 +120,7 @@ def _parse(text: str, position: int, line: int, source: Source) -> tuple[_List, 
 def _read_tree(node: _List, source: Source, turned: bool, top: bool) -> Iterator[Found | Grid]:
     if not node.children:
         grid = _flat(node)
-        if top and len(grid) == 1 and not turned and not _lists_states(grid.rows[0]):
+        if top and len(grid) == 1 and not turned and not lists_states(grid.rows[0]):
             yield grid
         else:
             yield _matrix(grid, source, turned)
@@ -138,7 +138,7 @@ def _read_tree(node: _List, source: Source, turned: bool, top: bool) -> Iterator
         yield source.error([node.line], f"{brief(stray)} stands between the rows. Each row needs its own brackets.")
         return
     rows = [None if child.children else _row(child) for child in node.children]
-    if all(row is not None for row in rows) and not all(_lists_states(row or ()) for row in rows):
+    if all(row is not None for row in rows) and not all(lists_states(row or ()) for row in rows):
         yield _matrix(Grid([row or () for row in rows], [child.line for child in node.children]), source, turned)
     else:
         for child in node.children:
@@ -178,8 +178,3 @@ def _flat(node: _List) -> Grid:
 def _without_heads(text: str) -> str:
     text = re.sub(r"Subscript\[(\w+), *(\w+)\]", r"\1_\2", text)
     return re.sub(r"OverBar\[(\w+)\]", r"~\1", text)
-
-
-def _lists_states(row: Cells) -> bool:
-    """Whether the cells are whole states, like 000 and 1+-."""
-    return any(len(word(cell)) > 1 and (not letter(cell) or cell[0] == "0") for cell in row)

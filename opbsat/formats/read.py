@@ -21,14 +21,15 @@ from opbsat.model.table import Table
 # The full state vectors of 13 qubits, as complex doubles.
 MAX_NUMPY_BYTES = 2**30 + 2**20
 
+# So many unreadable matrices in a row mean that the file is something else.
+MAX_FAULTS = 1000
+
 _NUMPY = (b"\x93NUMPY", b"PK\x03\x04", b"PK\x05\x06")
 _EDGES = (
     r"""(?im)^[ \t#"]*(?:(?:source|from|u)\W+(?:target|to|v)\W+colou?r|colou?r\W+source\W+target)\W*$"""
     r"""|^\w+[ \t,]\w+[ \t,]\{.{0,200}['"]colou?r['"]:"""
 )
-_LATEX = (
-    r"(?m)^[^#\n\"]*?(?:\\begin\s*\{|\\[pb]?matrix\s*\{|\\\\|\\newcommand|\\cr\b|[\w}'⊥$] *& *[^&\n]*&|\\ket|\\rangle)"
-)
+_LATEX = r'(?m)^[^#\n"]*?(?:&|\\(?:\\|begin|[pb]?matrix|newcommand|cr\b|ket|rangle))'
 
 
 def read_tables(path: PathLike, notation: str | None = None, tolerance: float | None = None) -> Iterator[Found]:
@@ -93,10 +94,14 @@ def _tables(value: Any, notation: str | None, tolerance: float | None) -> Iterat
 
 
 def _at_least_one(found: Iterator[Found], source: Source) -> Iterator[Found]:
-    empty = True
+    empty, faults = True, 0
     try:
         for item in found:
-            empty = False
+            empty, faults = False, faults + 1 if isinstance(item, InputError) else 0
+            if faults > MAX_FAULTS:
+                raise source.error(
+                    (), f"more than {MAX_FAULTS} matrices in a row cannot be read. The rest is not tried."
+                )
             yield item
     except InputError as error:
         yield error
@@ -159,6 +164,8 @@ def _is_plain(value: Any) -> bool:
     """Whether these are surely letters, so that NumPy need not be imported to ask if they are state vectors."""
     if not isinstance(value, list | tuple):
         return False
+    if value and isinstance(first := value[0], list | tuple) and len(first) > 2 and _has_types(first[0], int):
+        return len(first) == 2 ** len(first[0]) and all(_has_types(row, int) and all(row) for row in first)
     return all(
         isinstance(row, str | dict) or (_has_types(row, int, str) and (len(row) < len(value) or 0 not in row))
         for row in value

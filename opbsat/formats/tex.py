@@ -49,8 +49,8 @@ def untex(text: str) -> str:
         before, text = text, _GROUP.sub(_ungroup, text)
         if text == before:
             break
-    text = re.sub(r"\^ ?(['⊥])", r"\1", re.sub(r"[_^]perp\b", "⊥", text))
-    text = _MARK_FIRST.sub(r"\2\1", re.sub(r"(?<=\w) (?=⊥(?!\w))", "", text))
+    text = re.sub(r" ?\^ ?(['⊥])", r"\1", re.sub(r"[_^]perp\b", "⊥", text))
+    text = _MARK_FIRST.sub(r"\2\1", text)
     text = re.sub(r"(\^[^\W_]+)(_[^\W_]+)", r"\2\1", text)
     return unicodedata.normalize("NFC", re.sub(r"(?<=[^\W\d_]|[\u0300-\u036f\u20d7])_(?=\d)", "", text))
 

@@ -16,27 +16,34 @@ from opbsat.model.validity import require_distinct_names
 
 @dataclass(frozen=True)
 class CheckResult(Result):
-    """`matrix` is the basis. If there is none, `reason` says why and `rows` are the rows at fault, from 0."""
+    """`matrix` is the basis. If there is none, `reason` says why and `rows` are the rows at fault, from 0.
 
-    table: Table
+    `table` is what was read, and None for state vectors that are entangled or not orthogonal. `place` says where.
+    """
+
+    table: Table | None
+    place: str = ""
     matrix: Matrix | None = None
     reason: str | None = None
     rows: tuple[int, ...] = ()
 
-    @property
-    def qubits(self) -> int:
-        return self.table.qubits
+    @classmethod
+    def of_states(cls, error: InvalidMatrixError) -> CheckResult:
+        return cls(Status.NO, None, str(error).removesuffix(error.reason), reason=error.reason, rows=error.rows)
 
     @property
-    def variables(self) -> int:
-        return len(self.table.names)
+    def qubits(self) -> int | None:
+        return None if self.table is None else self.table.qubits
+
+    @property
+    def variables(self) -> int | None:
+        return None if self.table is None else len(self.table.names)
 
     @property
     def spectra(self) -> tuple[Spectrum, ...] | None:
         return None if self.matrix is None else self.matrix.spectra
 
     def to_json(self) -> dict[str, Any]:
-        table = self.table
         record = super().to_json() | {"qubits": self.qubits, "variables": self.variables}
         if self.matrix is None:
             record |= {"spectra": None, "reason": self.reason, "rows": [r + 1 for r in self.rows]}
@@ -44,26 +51,28 @@ class CheckResult(Result):
             record["spectra"] = [list(spectrum) for spectrum in self.matrix.spectra]
             record["global_spectrum"] = list(self.matrix.global_spectrum)
             record["twins"] = len(self.matrix.twins())
-        if table.source:
-            record["source"] = table.source
-        if table.lines:
-            record["lines"] = [min(table.lines), max(table.lines)]
+        if self.table and self.table.source:
+            record["source"] = self.table.source
+        if self.table and self.table.lines:
+            record["lines"] = [min(self.table.lines), max(self.table.lines)]
         return record
 
     def __str__(self) -> str:
         if self.matrix is None:
-            faulty = self.table.lines and self.rows and len(set(self.table.lines)) > 1
-            lines = " and ".join(str(self.table.lines[r]) for r in self.rows) if faulty else ""
-            where = f"\n  at line{'s' * (len(self.rows) > 1)} {lines}" if lines else ""
-            return f"{self.table.place()}not a basis: {self.reason}{where}"
+            lines = self.table.lines if self.table and len(set(self.table.lines)) > 1 else ()
+            at = " and ".join(str(lines[r]) for r in self.rows) if lines else ""
+            where = f"\n  at line{'s' * (len(self.rows) > 1)} {at}" if at else ""
+            return f"{self.place}not a basis: {self.reason}{where}"
         spectra, twins = self.matrix.spectra, len(self.matrix.twins())
         single = [str(j) for j, spectrum in enumerate(spectra, 1) if len(spectrum) == 1]
+        variables = _count(len(self.matrix.names), "variable")
+        first = f"part{'y' if len(single) == 1 else 'ies'} {', '.join(single)}"
         return (
-            f"{self.table.place()}a basis of {_count(self.qubits, 'qubit')} with {_count(self.variables, 'variable')}\n"
+            f"{self.place}a basis of {_count(len(spectra), 'qubit')} with {variables}\n"
             f"  spectra:            {format_spectra(spectra)}\n"
             f"  global spectrum:    {format_spectrum(self.matrix.global_spectrum)}\n"
             f"  twin rows:          {_count(twins, 'pair') if twins else 'none'}\n"
-            f"  can measure first:  {'party ' + ', '.join(single) if single else 'no party (locally irreducible)'}"
+            f"  can measure first:  {first if single else 'no party (locally irreducible)'}"
         )
 
     def __repr__(self) -> str:
@@ -82,14 +91,17 @@ def check(
     >>> check("a b; a b'; a' c; a' b").rows
     (2, 3)
     """
-    table = as_table(value, notation, tolerance)
+    try:
+        table = as_table(value, notation, tolerance)
+    except InvalidMatrixError as error:
+        return CheckResult.of_states(error)
     try:
         matrix = Matrix(table)
         if strict:
             require_distinct_names(table)
     except InvalidMatrixError as error:
-        return CheckResult(Status.NO, table, reason=error.reason, rows=error.rows)
-    return CheckResult(Status.YES, table, matrix)
+        return CheckResult(Status.NO, table, table.place(), reason=error.reason, rows=error.rows)
+    return CheckResult(Status.YES, table, table.place(), matrix)
 
 
 def _count(number: int, noun: str) -> str:
