@@ -6,6 +6,7 @@ import json
 import operator
 import re
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
 from typing import Any
 
 from opbsat.model.errors import InputError, brief
@@ -67,6 +68,15 @@ def partitions(total: int, largest: int | None = None) -> Iterator[Spectrum]:
     for first in range(min(total, largest or total), 0, -1):
         for rest in partitions(total - first, first):
             yield (first, *rest)
+
+
+def can_share_row(sizes: Iterable[int]) -> bool:
+    """Whether variables of these sizes, from different columns, can stand in one row as far as counting goes.
+
+    The face of the side-marking cube that k columns span at a row holds 2^k - 1 other rows, and only those columns can
+    make them orthogonal to it. A variable of size d does that for d rows. So any k sizes sum to at least 2^k - 1.
+    """
+    return all(total >= 2**k - 1 for k, total in enumerate(accumulate(sorted(sizes)), 1))
 
 
 def _columns(text: str, option: str) -> Any:

@@ -70,13 +70,13 @@ def _lines(node: Tree | Leaf, names: Sequence[str] | None, depth: int, lead: str
 
 def tree_from_json(data: Any, depth: int = MAX_QUBITS) -> Tree | Leaf:
     """The inverse of `to_json`. It checks the shape only."""
-    if isinstance(data, dict) and type(data.get("row")) is int and "children" not in data:
+    if isinstance(data, dict) and type(data.get("row")) is int and len(data) == 1:
         return Leaf(data["row"] - 1)
     if not (
         isinstance(data, dict)
         and type(data.get("party")) is type(data.get("variable")) is int
         and isinstance(data.get("children"), list)
-        and len(data["children"]) == 2
+        and (len(data), len(data["children"])) == (3, 2)
     ):
         raise InputError(f"a tree node has a party, a variable and two children, or a row; found {brief(data)}.")
     if depth == 0:

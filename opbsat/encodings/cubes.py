@@ -1,0 +1,40 @@
+"""Splits a search into cubes, for cube-and-conquer. Any decision tree is sound, since its leaves cover everything."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Sequence
+
+from opbsat.encodings.search import Unknown
+from opbsat.model import cube
+
+Cube = tuple[int, ...]
+
+_LOOKAHEAD = 24
+
+
+def branching_literals(basis: Unknown) -> list[int]:
+    """Label literals in the order of the symmetry-breaking word, where those constraints bite first."""
+    labels = (basis.layers[j].above[cube.edge(j, r)] for r in basis.corners for j in reversed(range(basis.n)))
+    return list(dict.fromkeys(k for above in labels for k in above[1:-1]))
+
+
+def split(literals: Sequence[int], implied: Callable[[Cube], list[int] | None], count: int, root: Cube = ()) -> list[Cube]:
+    """Up to `count` leaves below `root`. The leaf in which propagation fixes least is split first."""
+    open_leaves, closed = [(0, root)], []
+    while open_leaves and len(open_leaves) + len(closed) < count:
+        _, leaf = heapq.heappop(open_leaves)
+        fixed = set(map(abs, implied(leaf) or ()))
+        options = []
+        for k in literals:
+            if k not in fixed and (yes := implied((*leaf, k))) and (no := implied((*leaf, -k))):
+                options.append(((len(yes) - len(fixed)) * (len(no) - len(fixed)), -k, len(yes), len(no)))
+                if len(options) == _LOOKAHEAD:
+                    break
+        if options:
+            _, negated, if_true, if_false = max(options)
+            heapq.heappush(open_leaves, (if_true, (*leaf, -negated)))
+            heapq.heappush(open_leaves, (if_false, (*leaf, negated)))
+        else:
+            closed.append(leaf)
+    return [leaf for _, leaf in sorted(open_leaves)] + closed

@@ -1,0 +1,77 @@
+"""The PySAT adapter."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import IO, Any
+
+import pysolvers
+from pysat.solvers import Cadical195, Solver
+
+from opbsat.encodings.cnf import lower
+from opbsat.encodings.formula import FALSE, Assignment, Formula
+from opbsat.model.status import Status
+
+# Kissat ignores assumptions and aborts if it is solved twice, so it gets a fresh instance for each call.
+_ONE_SHOT = ("kissat404",)
+_NO_BUDGET = ("kissat404", "lingeling")
+
+
+class SatSolver:
+    def __init__(self, formula: Formula, name: str, seed: int) -> None:
+        self._name, self._clauses = name, lower(formula).clauses
+        if seed:  # the one source of variety that every solver responds to
+            random.Random(seed).shuffle(self._clauses)
+        self._solver: Any = None
+        if name not in _ONE_SHOT:
+            self._load(self._clauses)
+            self._clauses = []
+
+    def add(self, clause: Sequence[int]) -> None:
+        if self._name in _ONE_SHOT:
+            self._clauses.append(clause or [FALSE])
+        else:
+            self._solver.add_clause(list(clause) or [FALSE])
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> Status:
+        if self._name in _ONE_SHOT:
+            self._load([*self._clauses, *([k] for k in assumptions)])
+            assumptions = ()
+        if conflicts is None or self._name in _NO_BUDGET:
+            answer = self._solver.solve(assumptions=list(assumptions))
+        else:
+            self._solver.conf_budget(conflicts)
+            answer = self._solver.solve_limited(assumptions=list(assumptions))
+        return {True: Status.YES, False: Status.NO, None: Status.UNKNOWN}[answer]
+
+    def model(self) -> Assignment:
+        return Assignment(self._solver.get_model() or ())
+
+    def implied(self, assumptions: Sequence[int]) -> list[int] | None:
+        """What unit propagation derives from the assumptions, or None if it fails. For the MiniSat family only."""
+        consistent, literals = self._solver.propagate(assumptions=list(assumptions))
+        return literals if consistent else None
+
+    def _load(self, clauses: Sequence[Sequence[int]]) -> None:
+        self._solver = Solver(name=self._name)
+        add = self._solver.solver.add_clause
+        for clause in clauses:
+            add(clause)
+
+
+def refute(clauses: Sequence[Sequence[int]], proof: IO[bytes]) -> Assignment | None:
+    """Runs CaDiCaL, which streams its LRAT proof into the file. Returns a model if there is one.
+
+    PySAT has no public call for this. The private ones that are used here are guarded by the tests of certificates.
+    """
+    solver = Cadical195()
+    solver.configure({"lrat": 1, "binary": 0})
+    handle = pysolvers.cadical195_tracepr(solver.cadical, proof)
+    for clause in clauses:
+        solver.add_clause(clause)
+    model = Assignment(solver.get_model()) if solver.solve() else None
+    pysolvers.flushpr(handle)
+    solver.prfile = proof
+    solver.delete()
+    return model
