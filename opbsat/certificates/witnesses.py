@@ -13,6 +13,7 @@ from opbsat.model.isomorphism import Isomorphism
 from opbsat.model.matrix import Matrix
 from opbsat.model.spectra import format_spectrum
 from opbsat.model.status import Regime
+from opbsat.model.table import Row
 from opbsat.model.tree import Leaf, Tree
 
 
@@ -88,6 +89,21 @@ def obstruction_fault(matrix: Matrix, rows: Sequence[int]) -> str | None:
         return f"there is no row {strays[0] + 1}"
     j = _splittable(matrix, rows)
     return None if j is None else f"party {j + 1} can split the rows of the obstruction"
+
+
+def completion_fault(rows: Sequence[Row], matrix: Matrix) -> str | None:
+    """Whether the basis begins with these rows."""
+    return None if matrix.rows[: len(rows)] == tuple(rows) else "the basis does not begin with the given states"
+
+
+def extension_fault(rows: Sequence[Row], state: Sequence[int]) -> str | None:
+    """Whether one more row is orthogonal to all of these."""
+    if len(state) != len(rows[0]):
+        return f"the extension has {len(state)} entries, not {len(rows[0])}"
+    for r, row in enumerate(rows, 1):
+        if all(x != -y for x, y in zip(row, state, strict=True)):
+            return f"the extension is not orthogonal to row {r}"
+    return None
 
 
 def regime_of(matrix: Matrix) -> Regime:

@@ -1,0 +1,49 @@
+"""Model objects from the JSON of a certificate, a DIMACS header or a typed witness. Nothing is guessed or renumbered."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from opbsat.certificates.file import require_keys
+from opbsat.model.constraints import KEYS, Constraints
+from opbsat.model.errors import InputError, brief
+from opbsat.model.isomorphism import Isomorphism
+from opbsat.model.matrix import Matrix
+from opbsat.model.table import Table
+
+
+class FalseClaimError(InputError):
+    """The data is well formed, but it does not show what it claims to."""
+
+
+def table(data: Any, what: str) -> Table:
+    if not isinstance(data, list) or not all(isinstance(row, list) for row in data):
+        raise InputError(f"{what} must be a list of rows of signed integers, not {brief(data)}.")
+    found = Table.from_integers(data, what)
+    if [list(row) for row in found.rows] != data:
+        raise FalseClaimError(f"{what}: the variables are not numbered 1..v with each in one column")
+    return found
+
+
+def matrix(data: Any, what: str) -> Matrix:
+    return Matrix(table(data, what))
+
+
+def constraints(question: dict[str, Any], *others: str) -> Constraints:
+    require_keys(question, "the question", ("question",), (*KEYS, *others))
+    return Constraints.parse(**{key: question[key] for key in KEYS if key in question})
+
+
+def integers(data: Any, what: str) -> list[int]:
+    if not isinstance(data, list) or any(type(entry) is not int for entry in data):
+        raise InputError(f"{what} must be a list of integers, not {brief(data)}.")
+    return data
+
+
+def isomorphism(data: Any) -> Isomorphism:
+    require_keys(data, "the witness", ("rows", "columns", "variables"))
+    rows, columns, letters = (integers(data[key], f"the witness's `{key}`") for key in ("rows", "columns", "variables"))
+    try:
+        return Isomorphism.from_letters((r - 1 for r in rows), (j - 1 for j in columns), letters)
+    except InputError as error:
+        raise FalseClaimError(str(error)) from None
