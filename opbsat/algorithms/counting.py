@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Hashable, Iterable
 from itertools import accumulate
 from math import comb, factorial, prod
 
 from opbsat.model.spectra import Spectrum, partitions
+
+
+def repeats(items: Iterable[Hashable]) -> int:
+    """The permutations that leave a list as it is."""
+    return prod(map(factorial, Counter(items).values()))
 
 
 def layers_with(spectrum: Spectrum) -> int:
@@ -16,8 +22,7 @@ def layers_with(spectrum: Spectrum) -> int:
     45
     """
     sides = prod(factorial(size) ** 2 for size in spectrum)
-    repeats = prod(map(factorial, Counter(spectrum).values()))
-    return factorial(2 * sum(spectrum)) // (2 ** len(spectrum) * sides * repeats)
+    return factorial(2 * sum(spectrum)) // (sides * repeats(spectrum) << len(spectrum))
 
 
 def layers_by_spectrum(rows: int) -> dict[Spectrum, int]:
@@ -27,18 +32,19 @@ def layers_by_spectrum(rows: int) -> dict[Spectrum, int]:
 def layers_by_sum(rows: int) -> int:
     """L_N as the sum of L_N(λ) over all spectra.
 
-    They are too many to list, so the sum is taken one part size at a time: `ways[t]` is Σ L_2t(λ) over the spectra of
-    t with no larger part so far, and the m parts of the next size d take their 2dm rows in C(2t, 2dm) L(d^m) ways.
+    They are too many to list, so the sum is taken one part size at a time. `sums[t]` adds up the formula's quotient,
+    with N! above the line, over the partitions of t into the sizes so far. The m-th part of size d divides by 2 d!^2 m.
     """
     half = rows // 2
-    ways = [1] + [0] * half
-    for size in range(1, half + 1):
-        equal_parts = [layers_with((size,) * m) for m in range(half // size + 1)]
-        for t in range(half, size - 1, -1):
-            ways[t] += sum(
-                comb(2 * t, 2 * size * m) * equal_parts[m] * ways[t - size * m] for m in range(1, t // size + 1)
-            )
-    return ways[half]
+    sums = [factorial(rows)] + [0] * half
+    for size in range(half, 0, -1):
+        sides = 2 * factorial(size) ** 2
+        for t in range(half - size, -1, -1):
+            term = sums[t]
+            for m in range(1, (half - t) // size + 1):
+                term //= sides * m
+                sums[t + size * m] += term
+    return sums[half]
 
 
 def layers_by_recurrence(rows: int) -> int:
