@@ -102,12 +102,12 @@ def _search_claim(header: Header) -> str:
     if answer["status"] == "no":
         return f"There is no {noun}"
     if goal is None:
-        return f"There is a {noun}"
+        return f"There is {noun.with_article()}"
     if goal == "all":
         bound = "exactly" if answer.get("complete") is True else "at least"
-        return f"The number of classes that hold a {noun} is {bound} {brief(answer.get('count'))}"
+        return f"The number of classes that hold {noun.with_article()} is {bound} {brief(answer.get('count'))}"
     extreme = "fewest" if goal == "minimize" else "most"
-    return f"The {extreme} variables that a {noun} can have is {brief(answer.get('variables'))}"
+    return f"The {extreme} variables that {noun.with_article()} can have is {brief(answer.get('variables'))}"
 
 
 def _check_search(header: Header) -> Problem | None:

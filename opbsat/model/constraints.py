@@ -108,6 +108,9 @@ class Constraints:
         noun = f"{self.qubits}-qubit {self.locc + ' ' if self.locc else ''}basis"
         return f"{noun} with {' and '.join(having)}" if having else noun
 
+    def with_article(self) -> str:
+        return f"{'an' if self.qubits in (8, 11) else 'a'} {self}"
+
 
 def whole_number(value: Any, option: str, least: int = 0, most: int = 2**31 - 1) -> int:
     """An integer option from the command line, Python or JSON."""

@@ -15,7 +15,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any, TypeVar
 
 from opbsat.model.errors import InputError, InternalError
@@ -109,7 +109,7 @@ def call(job: Callable[..., T], *args: Any, deadline: Deadline) -> T:
     return value  # type: ignore[no-any-return]
 
 
-def stream(job: Callable[..., Iterator[T]], *args: Any, deadline: Deadline) -> Iterator[T]:
+def stream(job: Callable[..., Iterator[T]], *args: Any, deadline: Deadline) -> Generator[T, None, None]:
     """The items of the generator `job(*args)`, computed in a worker. Closing the iterator kills the worker."""
     if worker.serving:
         yield from job(*args)

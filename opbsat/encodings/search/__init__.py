@@ -12,7 +12,7 @@ from math import comb
 
 from opbsat.encodings.search import conditions, implied, symmetry
 from opbsat.encodings.search.layers import Unknown as Unknown
-from opbsat.encodings.search.layers import free_labels
+from opbsat.encodings.search.layers import free_labels as free_labels
 from opbsat.model.constraints import Constraints
 from opbsat.model.errors import InputError
 

@@ -1,0 +1,25 @@
+"""Where parallel work runs: on this machine, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+from opbsat.model.constraints import whole_number
+from opbsat.solvers.method import MAX_JOBS
+from opbsat.solvers.pool import LocalPool, Pool, available_cores
+
+
+def pool_for(jobs: Any, scheduler: str | None) -> Callable[[], contextlib.AbstractContextManager[Pool]]:
+    """Checks the options at once. The pool is opened by calling the result. Without `jobs`, it has all cores."""
+    size = available_cores() if jobs is None else whole_number(jobs, "--jobs", least=1, most=MAX_JOBS)
+
+    def connect() -> contextlib.AbstractContextManager[Pool]:
+        if scheduler is None:
+            return contextlib.nullcontext(LocalPool(size))
+        from opbsat.solvers import cluster
+
+        return cluster.connect(scheduler)
+
+    return connect
