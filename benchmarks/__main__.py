@@ -1,9 +1,10 @@
 """`python -m benchmarks [SUITE...]` runs the named suites, or all, and prints a Markdown table for each."""
 
 import argparse
+import compileall
 import importlib
 
-from benchmarks.measure import OUT
+from benchmarks.measure import OUT, ROOT
 
 SUITES = ("basics", "equiv", "locc", "certificates", "search", "reach", "census", "batch", "states")
 
@@ -13,6 +14,7 @@ chosen = parser.parse_args().suites or SUITES
 if unknown := set(chosen) - set(SUITES):
     parser.error(f"no such suite: {', '.join(sorted(unknown))}")
 OUT.mkdir(exist_ok=True)
+compileall.compile_dir(ROOT / "opbsat", quiet=1)  # as an installation does
 for name in chosen:
     print(f"\n## {name}\n\n| What | Measured | Target |\n|---|---|---|", flush=True)
     for figure in importlib.import_module(f"benchmarks.{name}").run():

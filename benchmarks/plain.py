@@ -10,7 +10,9 @@ from itertools import combinations, count
 from typing import Any
 
 
-def build(spectra: list[list[int]], new: Callable[[], Any], neg: Callable[[Any], Any], clause: Any, exactly: Any) -> None:
+def build(
+    spectra: list[list[int]], new: Callable[[], Any], neg: Callable[[Any], Any], clause: Any, exactly: Any
+) -> None:
     n = len(spectra)
     edges = range(2 ** (n - 1))
     same = {}
@@ -55,7 +57,9 @@ def with_cpsat(spectra: list[list[int]]) -> bool:
     from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    build(spectra, lambda: model.new_bool_var(""), lambda x: ~x, model.add_bool_or, lambda xs, k: model.add(sum(xs) == k))
+    build(
+        spectra, lambda: model.new_bool_var(""), lambda x: ~x, model.add_bool_or, lambda xs, k: model.add(sum(xs) == k)
+    )
     solver.parameters.num_workers = 1
     return {cp_model.OPTIMAL: True, cp_model.INFEASIBLE: False}[solver.solve(model)]
 

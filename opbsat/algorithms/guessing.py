@@ -1,4 +1,4 @@
-"""Cheap candidates for a search with free columns. They are only guesses: the caller checks each against the question."""
+"""Cheap candidates for a search with free columns. The caller checks each against the question."""
 
 from __future__ import annotations
 

@@ -93,7 +93,9 @@ def _double(smaller: Labelled, pieces: list[Pieces], j: int, spectrum: Spectrum)
     rows = []
     for copy, side in ((1, 1), (2, -1)):
         for row in smaller:
-            rows.append([column[abs(k) - 1][copy] * (1 if k > 0 else -1) for k, column in zip(row, pieces, strict=True)])
+            rows.append(
+                [column[abs(k) - 1][copy] * (1 if k > 0 else -1) for k, column in zip(row, pieces, strict=True)]
+            )
             rows[-1].insert(j, side)
     room = list(spectrum)
     for component in sorted(column_components(Table.from_integers(rows).rows, j), key=len, reverse=True):

@@ -45,7 +45,7 @@ def judge(header: Header, proof: Iterable[bytes]) -> tuple[str, str | None]:
         problem = check(header)
     except (FalseClaimError, InvalidMatrixError) as error:
         return claim, str(error).rstrip(".")
-    return claim, problem and lrat.proof_fault(lower(problem.encode().formula).clauses, proof)
+    return claim, None if problem is None else lrat.proof_fault(lower(problem.encode().formula).clauses, proof)
 
 
 def refuted_problem(header: Header) -> Problem | None:
@@ -93,7 +93,9 @@ def _has(data: Json, what: str, **keys: Any) -> None:
 def _goal(question: Json) -> str | None:
     goals = [goal for goal in GOALS if goal in question]
     if len(goals) > 1 or any(question[goal] != (goal == "all" or "variables") for goal in goals):
-        raise InputError('a search has at most one of "all": true, "minimize": "variables" and "maximize": "variables".')
+        raise InputError(
+            'a search has at most one of "all": true, "minimize": "variables" and "maximize": "variables".'
+        )
     return goals[0] if goals else None
 
 

@@ -36,7 +36,7 @@ def read_header(stream: IO[bytes]) -> Header:
     data = bytearray(stream.readline(MAX_HEADER_BYTES + 1).removeprefix(b"\xef\xbb\xbf"))
     while data and not data.strip() and len(data) < 100 and (line := stream.readline(MAX_HEADER_BYTES + 1)):
         data += line
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         raise InputError("the certificate was saved as UTF-16. Save it as UTF-8, or use the file that opbsat wrote.")
     if not data.lstrip().startswith(b"{"):
         raise InputError("this is not a certificate: one starts with a JSON object, and `--certificate` writes it.")

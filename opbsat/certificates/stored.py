@@ -1,4 +1,4 @@
-"""Model objects from the JSON of a certificate, a DIMACS header or a typed witness. Nothing is guessed or renumbered."""
+"""Model objects from the JSON of a certificate, a DIMACS header or a typed witness. Nothing is guessed."""
 
 from __future__ import annotations
 

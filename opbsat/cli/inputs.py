@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import IO
+from itertools import islice
+from typing import IO, Any
 
 import click
 
 from opbsat.cli import exits
 from opbsat.cli.output import note
-from opbsat.formats.read import read_tables
+from opbsat.formats.read import as_matrix, read_tables
 from opbsat.formats.source import Notation
 from opbsat.model.errors import InputError
 from opbsat.model.matrix import Matrix
@@ -42,6 +43,40 @@ def all_tables(
         raise click.UsageError("Give a file, or pipe matrices in.")
     for path in paths or ["-"]:
         yield from read_tables(path, notation, tolerance)
+
+
+def single(paths: Sequence[str], notation: str | None, tolerance: float | None, user: str) -> Table:
+    """The only table in the files."""
+    tables = _first(all_tables(paths, notation, tolerance), 2)
+    if len(tables) > 1:
+        raise InputError(f"{user} is for one matrix, but there are several. `opbsat batch` takes many.")
+    return tables[0]
+
+
+def pair(a: str, b: str | None, notation: str | None, tolerance: float | None) -> tuple[Matrix, Matrix]:
+    """The bases in two files, or the two bases in one."""
+    if b is not None and not a == b == "-":
+        return as_matrix(a, notation, tolerance), as_matrix(b, notation, tolerance)
+    tables = _first(read_tables(a, notation, tolerance), 3)
+    if len(tables) != 2:
+        held = "one matrix" if len(tables) == 1 else "more than two matrices"
+        raise InputError(f"{tables[0].source or 'the input'} holds {held}. Give two files, or one file with two.")
+    return Matrix(tables[0]), Matrix(tables[1])
+
+
+def origin(table: Table) -> dict[str, Any]:
+    """The JSON keys that say where a table was read."""
+    lines = {"lines": [min(table.lines), max(table.lines)]} if table.lines else {}
+    return ({"source": table.source} if table.source else {}) | lines
+
+
+def _first(found: Iterator[Table | InputError], count: int) -> list[Table]:
+    tables = []
+    for table in islice(found, count):
+        if isinstance(table, InputError):
+            raise table
+        tables.append(table)
+    return tables
 
 
 def report(error: InputError, out: IO[str]) -> int:

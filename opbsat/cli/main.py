@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import io
 import os
@@ -16,6 +17,7 @@ from opbsat.algorithms import bliss
 from opbsat.cli import exits
 from opbsat.model.errors import InputError, InternalError
 from opbsat.model.version import VERSION
+from opbsat.solvers import launching
 
 # Section, then command: (module of opbsat.cli, summary). Only the command that runs is imported.
 COMMANDS = {
@@ -29,8 +31,8 @@ COMMANDS = {
     },
     "Evidence": {
         "verify": ("verify", "Check certificates, without a solver."),
-        "encode": ("encode", "Write a question as DIMACS or as a CP-SAT model."),
-        "decode": ("decode", "Turn another solver's output into a checked answer."),
+        "encode": ("exchange", "Write a question as DIMACS or as a CP-SAT model."),
+        "decode": ("exchange", "Turn another solver's output into a checked answer."),
     },
     "Counting": {
         "enumerate": ("enumerate", "List or count all equivalence classes."),
@@ -124,6 +126,8 @@ def run(args: list[str] | None = None) -> int:
 def main() -> NoReturn:
     sys.set_int_max_str_digits(1_000_000)  # group orders and bounds are exact
     bliss.skip_plotting()
+    gc.set_threshold(100_000)
+    launching.allow_fork()
     signal.signal(signal.SIGTERM, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

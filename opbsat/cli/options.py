@@ -38,6 +38,11 @@ def backend(*extra: str) -> Callable[[F], F]:
     )
 
 
+def solving(*extra_backends: str) -> Callable[[F], F]:
+    """The options of every command that may run a solver."""
+    return together(backend(*extra_backends), solver, time_limit, seed, jobs, certificate, as_json, output)
+
+
 # The arguments of Constraints.parse.
 constraints = together(
     click.option("--spectra", metavar="SPECTRA", help="Column spectra, such as 3,1/2,1^2/any."),

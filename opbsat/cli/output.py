@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
+from opbsat.cli import exits
 from opbsat.formats.atomic import atomic_file
+from opbsat.model.errors import InputError
+from opbsat.model.status import Result
 
 # Runs shorter than this show no progress, and do not pay for importing rich.
 _QUIET_SECONDS = 0.7
@@ -34,6 +38,25 @@ class _Stdout:
 
 def write_json(stream: IO[str], record: dict[str, Any]) -> None:
     stream.write(json.dumps(record) + "\n")
+
+
+def show(stream: IO[str], result: Result, as_json: bool) -> int:
+    """Print a result, and return its exit status."""
+    if as_json:
+        write_json(stream, result.to_json())
+    else:
+        stream.write(f"{result}\n")
+    return exits.of(result.status)
+
+
+def require_apart(written: dict[str, str | None], read: Iterable[str | None] = ()) -> None:
+    """No file that a command writes may be one that it reads, or another that it writes."""
+    taken = {os.path.realpath(path): "an input" for path in read if path and os.path.isfile(path)}
+    for option, path in written.items():
+        if path is None or path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+            continue
+        if (other := taken.setdefault(os.path.realpath(path), option)) != option:
+            raise InputError(f"{option}: {path} is also {other}. Give another file name.")
 
 
 def note(message: str) -> None:

@@ -42,14 +42,16 @@ class Completion:
         conditions.orthogonality(basis)
         for row in rows:
             for j, k in enumerate(row):
-                self.formula.add(basis.layers[j].label[cube.edge(j, basis.corner(row))][self._variables[j].index(abs(k))])
+                self.formula.add(
+                    basis.layers[j].label[cube.edge(j, basis.corner(row))][self._variables[j].index(abs(k))]
+                )
 
     def decode(self, model: Assignment) -> Rows:
         """The given rows, then the new ones."""
 
         def letter(j: int, corner: int) -> int:
             labels = self._basis.layers[j].label[cube.edge(j, corner)]
-            k = next(k for k, label in zip(self._variables[j], labels, strict=True) if model[label])
+            k: int = next(k for k, label in zip(self._variables[j], labels, strict=True) if model[label])
             return -k if corner >> j & 1 else k
 
         taken = set(map(self._basis.corner, self._rows))

@@ -19,9 +19,12 @@ def branching_literals(basis: Unknown) -> list[int]:
     return list(dict.fromkeys(k for above in labels for k in above[1:-1]))
 
 
-def split(literals: Sequence[int], implied: Callable[[Cube], list[int] | None], count: int, root: Cube = ()) -> list[Cube]:
+def split(
+    literals: Sequence[int], implied: Callable[[Cube], list[int] | None], count: int, root: Cube = ()
+) -> list[Cube]:
     """Up to `count` leaves below `root`. The leaf in which propagation fixes least is split first."""
-    open_leaves, closed = [(0, root)], []
+    open_leaves = [(0, root)]
+    closed: list[Cube] = []
     while open_leaves and len(open_leaves) + len(closed) < count:
         _, leaf = heapq.heappop(open_leaves)
         fixed = set(map(abs, implied(leaf) or ()))

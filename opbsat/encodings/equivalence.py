@@ -102,7 +102,7 @@ def require_size(a: Matrix, b: Matrix) -> None:
     if (n := max(a.qubits, b.qubits)) > MAX_QUBITS:
         raise InputError(
             f"{n} qubits are past the limit of {MAX_QUBITS} for the equivalence formula. "
-            "The graph back end has no such limit, and its \"yes\" can be certified at any size."
+            'The graph back end has no such limit, and its "yes" can be certified at any size.'
         )
 
 

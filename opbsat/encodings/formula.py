@@ -82,6 +82,16 @@ class Formula:
         self.clauses += [(-result, k) for k in terms]
         return result
 
+    def holds(self, model: Assignment) -> bool:
+        def count(literals: Sequence[int]) -> int:
+            return sum(model[k] for k in literals)
+
+        return (
+            all(any(model[k] for k in clause) for clause in self.clauses)
+            and all(low <= count(literals) <= high for literals, low, high in self.sums)
+            and all(model[more] == (count(inputs) > k) for inputs, out in self.counters for k, more in enumerate(out))
+        )
+
     def name(self, variable: int) -> str:
         """`same(1,2,5)`, with indices counted from 1."""
         family, index = self.names[variable]

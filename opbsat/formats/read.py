@@ -151,7 +151,7 @@ def _read_object(value: Any, source: Source, tolerance: float | None) -> Iterato
             from opbsat.quantum.recover import looks_like_states, table_from_states
 
             if looks_like_states(value):
-                table = table_from_states(value, tolerance)
+                table = table_from_states(value, tolerance, layout=source.notation.states)
                 if isinstance(value, list | tuple) and all(_has_types(row, int) for row in value):
                     source.note("amplitudes", (), 'the integers are read as amplitudes. notation="kets" reads letters.')
                 yield table
@@ -233,7 +233,7 @@ def _read_bytes(data: bytes, source: Source, tolerance: float | None, first_line
     else:
         from opbsat.quantum.recover import table_from_file
 
-        yield table_from_file(data, source.name, tolerance)
+        yield table_from_file(data, source.name, tolerance, source.notation.states)
 
 
 def _read_text(text: str, source: Source, first_line: int = 1) -> Iterator[Found]:

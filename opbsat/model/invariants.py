@@ -22,7 +22,10 @@ def edge_multiplicities(matrix: Matrix) -> list[list[int]]:
         for row in matrix.rows:
             at_least = [-1]
             for rows in filter(None, map(opposite.__getitem__, row)):
-                at_least = [-1, *(more | fewer & rows for fewer, more in zip(at_least, [*at_least[1:], 0], strict=True))]
+                at_least = [
+                    -1,
+                    *(more | fewer & rows for fewer, more in zip(at_least, [*at_least[1:], 0], strict=True)),
+                ]
                 if not at_least[-1]:
                     at_least.pop()
             for k in range(1, len(at_least)):

@@ -69,7 +69,9 @@ def decide(constraints: Constraints, method: Method, brief: bool = False) -> Ver
     head_start = _ATTEMPTS_ALONE if too_large and not brief else _HEAD_START[n]
     verdict = verdict or first_catch(constraints, method.seed, islice(attempts, head_start - 1))
     if verdict or too_large:
-        return verdict or Verdict(Status.UNKNOWN, "sampling", reason=f"sampling found none, and {too_large}".rstrip("."))
+        return verdict or Verdict(
+            Status.UNKNOWN, "sampling", reason=f"sampling found none, and {too_large}".rstrip(".")
+        )
     if brief:
         return run_solver(_BRIEF_CONFLICTS) if n == 5 else Verdict(Status.UNKNOWN, "sat")
     while True:

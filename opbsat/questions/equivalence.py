@@ -73,7 +73,7 @@ def equiv(
     deadline = Deadline(time_limit)
     method = Method.parse(backend, solver, seed, jobs, graph=True)
     require_destination(certificate)
-    first, second = _operand(a, "A"), _operand(b, "B")
+    first, second = operand(a, "A"), operand(b, "B")
     by_solver = method.backend in ("sat", "cpsat") and first.qubits == second.qubits
     if by_solver:
         encoding.require_size(first, second)
@@ -103,7 +103,7 @@ def answered(question: EquivResult, witness: Isomorphism | None) -> EquivResult:
     return result
 
 
-def _operand(value: Any, name: str) -> Matrix:
+def operand(value: Any, name: str) -> Matrix:
     try:
         return as_matrix(value)
     except InputError as error:

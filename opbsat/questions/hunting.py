@@ -27,7 +27,7 @@ _SWEEPS = 100
 
 
 def hunt(constraints: Constraints, seed: int, attempt: int) -> Iterator[Catch]:
-    """The bases that one attempt finds. Attempt 0 is the cheapest, and the later ones differ in their random choices."""
+    """The bases that one attempt finds. Attempt 0 is the cheapest, and later ones differ in their random choices."""
     if constraints.no_twins:  # the constructions all start from twins
         return
     rng = random.Random(f"{seed}/{attempt}")

@@ -23,7 +23,7 @@ from opbsat.solvers.method import Method
 
 @dataclass(frozen=True)
 class LoccResult(Result):
-    """"Yes" comes with a checked `tree`, and "no" with a checked `obstruction`: rows on which no colour is splittable.
+    """ "Yes" comes with a checked `tree`, and "no" with a checked `obstruction`: rows on which no colour is splittable.
 
     `first_parties` can make the first measurement. `core` says that no row of the obstruction can be dropped.
     """
@@ -90,7 +90,7 @@ def locc(
     time_limit: float | None = None,
     certificate: PathLike | None = None,
 ) -> LoccResult:
-    """The regime of a basis, with a protocol or an obstruction. With `core`, the obstruction is shrunk to a minimal one.
+    """The regime of a basis, with a protocol or an obstruction. With `core`, the obstruction is a minimal one.
 
     >>> print(locc("a b; a b'; a' c; a' c'").tree)
     party 1 measures {x1, x1'}

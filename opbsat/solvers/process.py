@@ -1,9 +1,8 @@
 """Runs a job in a process that can be killed, so that deadlines and Ctrl-C always work.
 
-A job is a module-level function of opbsat with picklable arguments. Workers are started with `subprocess`, because
-`multiprocessing` needs a main guard in users' scripts and fails inside Dask's workers. A worker that finished its job
-is kept for a few seconds, so that a loop of small questions pays for the imports once. Inside a worker, jobs run in
-place: the deadline is then the business of whoever started that worker.
+A job is a module-level function of opbsat with picklable arguments. A worker that finished its job is kept for a few
+seconds, so that a loop of small questions pays for the imports once. Inside a worker, jobs run in place: the deadline
+is then the business of whoever started that worker.
 """
 
 from __future__ import annotations
@@ -12,7 +11,6 @@ import atexit
 import contextlib
 import os
 import signal
-import subprocess
 import sys
 import time
 from collections.abc import Callable, Generator, Iterator
@@ -24,16 +22,13 @@ from opbsat.solvers.deadline import Deadline
 if sys.platform == "win32":
     raise InputError("the solvers need a POSIX system. On Windows, run opbsat under WSL.")
 
-from opbsat.solvers import worker
+from opbsat.solvers import launching, worker
 
 T = TypeVar("T")
 
 # The longest that a waiting parent sleeps, so that a signal taken by another thread is still acted on.
 TICK = 0.1
 
-_START = (
-    "import sys; sys.path[:] = sys.argv[4:]; from opbsat.solvers.worker import serve; serve(*map(int, sys.argv[1:4]))"
-)
 _idle: list[tuple[float, Worker]] = []
 _alive: set[Worker] = set()
 
@@ -47,13 +42,7 @@ class Worker:
         lifeline, self._lifeline = os.pipe()
         theirs = (requests, replies, lifeline)
         try:
-            self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, *map(str, theirs), *map(os.path.abspath, sys.path)],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                pass_fds=theirs,
-                start_new_session=True,
-            )
+            self.process = launching.launch(theirs)
         finally:
             for fd in theirs:
                 os.close(fd)

@@ -25,7 +25,8 @@ def find_weights(spectra: Sequence[Spectrum]) -> list[dict[int, int]] | None:
         if lp.Solve() != pywraplp.Solver.OPTIMAL or lp.Objective().Value() > 2 ** len(spectra) - 1e-4:
             return None
         scaled = [
-            [{d: round(x.solution_value() * scale) for d, x in column.items()} for column in unknown] for scale in _SCALES
+            [{d: round(x.solution_value() * scale) for d, x in column.items()} for column in unknown]
+            for scale in _SCALES
         ]
         lightest, row = lightest_row(scaled[-1])
         if lightest * 2 ** len(spectra) > lp.Objective().Value() * _SCALES[-1] + 1000:

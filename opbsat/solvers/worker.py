@@ -8,6 +8,7 @@ holds the only writing end of a "lifeline" pipe, and when that closes the worker
 from __future__ import annotations
 
 import fcntl
+import gc
 import os
 import pickle
 import select
@@ -59,6 +60,7 @@ def serve(requests: int, replies: int, lifeline: int) -> None:
     global serving
     serving = True
     bliss.skip_plotting()
+    gc.set_threshold(100_000)  # a formula is millions of small tuples, and none of them is garbage
     _die_with_parent(lifeline)
     try:
         while readable([requests], IDLE_SECONDS):

@@ -82,6 +82,6 @@ def too_large(constraints: Constraints) -> str | None:
     if clauses <= MAX_CLAUSES:
         return None
     return (
-        f"the formula would have {clauses / 1e6:.0f} million clauses, past the limit of {MAX_CLAUSES / 1e6:.0f} million. "
-        "Give more spectra, or bound the free columns with --max-per-column."
+        f"the formula would have {clauses / 1e6:.0f} million clauses, past the limit of {MAX_CLAUSES / 1e6:.0f} "
+        "million. Give more spectra, or bound the free columns with --max-per-column."
     )

@@ -37,7 +37,9 @@ def variables(basis: Unknown) -> None:
     used = []
     for j, layer in enumerate(basis.layers):
         if layer.spectrum is None:
-            used += [basis.formula.any_of(edges, "used", j, b) for b, edges in enumerate(zip(*layer.label, strict=True))]
+            used += [
+                basis.formula.any_of(edges, "used", j, b) for b, edges in enumerate(zip(*layer.label, strict=True))
+            ]
         else:
             used += [TRUE] * len(layer.spectrum)
     low, high = basis.constraints.variables

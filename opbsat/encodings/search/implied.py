@@ -27,9 +27,13 @@ def row_sizes(basis: Unknown) -> None:
     given = [(j, layer) for j, layer in enumerate(basis.layers) if layer.spectrum]
     choices = [sorted(set(layer.spectrum or ())) for _, layer in given]
     for sizes in islice(_too_small(choices), _CLAUSES // len(basis.corners)):
-        first_larger = [sum((d or 0) <= size for d in layer.sizes) for (_, layer), size in zip(given, sizes, strict=True)]
+        first_larger = [
+            sum((d or 0) <= size for d in layer.sizes) for (_, layer), size in zip(given, sizes, strict=True)
+        ]
         for r in basis.corners:
-            basis.formula.add(*[layer.above[cube.edge(j, r)][b] for (j, layer), b in zip(given, first_larger, strict=True)])
+            basis.formula.add(
+                *[layer.above[cube.edge(j, r)][b] for (j, layer), b in zip(given, first_larger, strict=True)]
+            )
 
 
 def tarsi(basis: Unknown) -> None:

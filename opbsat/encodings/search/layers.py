@@ -86,14 +86,12 @@ class Unknown:
     def _layer(self, j: int, spectrum: Spectrum | None, most: int) -> Layer:
         formula = self.formula
         singles = spectrum is not None and 1 in spectrum
-        sizes: list[int | None]
-        if spectrum is None:
-            sizes = [None] * most
-        else:
-            sizes = [*[1] * singles, *sorted(d for d in spectrum if d > 1)]
+        sizes: list[int | None] = [*[1] * singles, *sorted(d for d in spectrum if d > 1)] if spectrum else [None] * most
         labels = range(len(sizes))
         above = [[TRUE, *(formula.variable("above", j, e, b) for b in labels[1:]), FALSE] for e in self.edges]
-        label = [[formula.all_of([above[e][b], -above[e][b + 1]], "label", j, e, b) for b in labels] for e in self.edges]
+        label = [
+            [formula.all_of([above[e][b], -above[e][b + 1]], "label", j, e, b) for b in labels] for e in self.edges
+        ]
         for e in self.edges:
             formula.add(*label[e])
             for b in labels[1:]:

@@ -1,0 +1,52 @@
+"""`opbsat canon`."""
+
+from __future__ import annotations
+
+import click
+
+from opbsat.cli import exits, inputs, options
+from opbsat.cli.output import destination, progress, show
+from opbsat.model.matrix import Matrix
+from opbsat.model.table import Rows, Table
+from opbsat.questions.canon import canon
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@click.option("--generators", is_flag=True, help="Also print generators of the automorphism group.")
+@click.option("--unique", is_flag=True, help="Print each equivalence class once.")
+@options.together(inputs.notation, inputs.tolerance, options.as_json, options.output)
+def canon_command(
+    files: tuple[str, ...],
+    generators: bool,
+    unique: bool,
+    notation: str | None,
+    tolerance: float | None,
+    as_json: bool,
+    output: str | None,
+) -> int:
+    """Print the canonical form of every basis in FILES, or in stdin, and the order of its automorphism group.
+
+    Two bases are equivalent exactly when their canonical forms, from one installation, are equal.
+
+    \b
+    opbsat canon basis.txt --generators
+    opbsat random -n 3 --count 500 | opbsat canon --unique
+    """
+    seen: set[Rows] = set()
+    done = 0
+
+    def handle(matrix: Matrix, table: Table) -> int:
+        nonlocal done
+        result = canon(matrix, generators=generators)
+        if result.matrix.rows not in seen:
+            out.write("\n" if done and not as_json else "")
+            show(out, result, as_json)
+        if unique:
+            seen.add(result.matrix.rows)
+        done += 1
+        update(done, None)
+        return exits.YES
+
+    with destination(output) as out, progress("matrices read") as update:
+        return inputs.for_each_matrix(files, notation, handle, out, as_json, tolerance)

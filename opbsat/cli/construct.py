@@ -1,0 +1,135 @@
+"""`opbsat join`, `split`, `merge`, `relabel` and `random`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from typing import IO, Any
+
+import click
+
+from opbsat.algorithms import constructions
+from opbsat.cli import exits, inputs, options
+from opbsat.cli.output import destination, write_json
+from opbsat.model.constraints import LOCC_CHOICES, whole_number
+from opbsat.model.errors import InputError, brief
+from opbsat.model.matrix import Matrix
+from opbsat.model.table import Table
+
+_reading = options.together(inputs.notation, inputs.tolerance, options.as_json, options.output)
+_count = click.option("--count", type=int, default=1, metavar="K", help="Make K, with the seeds N, N+1, ...")
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b", required=False)
+@_reading
+def join_command(
+    a: str, b: str | None, notation: str | None, tolerance: float | None, as_json: bool, output: str | None
+) -> None:
+    """The paper's join: a new first column holds x above the basis A and x' above B, which share no variable."""
+    with destination(output) as out:
+        _printer(out, as_json)(constructions.join(*inputs.pair(a, b, notation, tolerance)))
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@click.option("--variable", metavar="NAME", help="Split only this variable, given by its name or number.")
+@_reading
+def split_command(files: tuple[str, ...], variable: str | None, **io: Any) -> int:
+    """Split variables as far as they go. Without --variable, the result is a maximal basis."""
+
+    def split(matrix: Matrix, table: Table) -> list[Matrix]:
+        return [constructions.split(matrix, None if variable is None else _variable(table, variable))]
+
+    return _for_each(files, split, **io)
+
+
+@click.command()
+@click.argument("file")
+@click.argument("first")
+@click.argument("second")
+@click.option("--flip", is_flag=True, help="SECOND becomes the complement of FIRST.")
+@_reading
+def merge_command(file: str, first: str, second: str, flip: bool, **io: Any) -> int:
+    """Replace the variable SECOND by FIRST. They lie in one column, and are given by their names or numbers.
+
+    \b
+    opbsat merge basis.txt x3 x4
+    """
+
+    def merge(matrix: Matrix, table: Table) -> list[Matrix]:
+        return [constructions.merge(matrix, _variable(table, first), _variable(table, second), flip)]
+
+    return _for_each((file,), merge, **io)
+
+
+@click.command()
+@click.argument("files", nargs=-1)
+@options.together(options.seed, _count, _reading)
+def relabel_command(files: tuple[str, ...], seed: int, count: int, **io: Any) -> int:
+    """Permute the rows and columns and rename and flip the variables, at random. The class stays the same."""
+    seeds = _seeds(seed, count)
+    return _for_each(files, lambda matrix, _: (constructions.relabel(matrix, s) for s in seeds), **io)
+
+
+@click.command()
+@click.option("-n", "--qubits", type=int, required=True, metavar="N", help="Number of qubits, up to 16.")
+@click.option("--locc", type=click.Choice(list(LOCC_CHOICES)), help="What LOCC can do with the basis.")
+@options.together(options.seed, _count, options.as_json, options.output)
+def random_command(qubits: int, locc: str | None, seed: int, count: int, as_json: bool, output: str | None) -> None:
+    """Make random bases. The distribution is not uniform over the classes."""
+    with destination(output) as out:
+        write = _printer(out, as_json)
+        for s in _seeds(seed, count):
+            write(constructions.random_basis(qubits, s, locc))
+
+
+def _for_each(
+    files: tuple[str, ...],
+    make: Callable[[Matrix, Table], Iterable[Matrix]],
+    notation: str | None,
+    tolerance: float | None,
+    as_json: bool,
+    output: str | None,
+) -> int:
+    def handle(matrix: Matrix, table: Table) -> int:
+        for made in make(matrix, table):
+            write(made)
+        return exits.YES
+
+    with destination(output) as out:
+        write = _printer(out, as_json)
+        return inputs.for_each_matrix(files, notation, handle, out, as_json, tolerance)
+
+
+def _printer(out: IO[str], as_json: bool) -> Callable[[Matrix], None]:
+    gap = ""
+
+    def write(matrix: Matrix) -> None:
+        nonlocal gap
+        if as_json:
+            write_json(out, {"status": "yes", "matrix": matrix.to_json()})
+        else:
+            out.write(f"{gap}{matrix}\n")
+            gap = "\n"
+
+    return write
+
+
+def _seeds(seed: int, count: int) -> range:
+    return range(whole_number(seed, "--seed"), seed + whole_number(count, "--count", least=1))
+
+
+def _variable(table: Table, word: str) -> int:
+    """The index of the variable that the input calls `word`, or `x` + `word`, or else that has this number."""
+    for name in (word, f"x{word}"):
+        if table.names.count(name) > 1:
+            raise InputError(
+                f"{brief(word)} names a variable in several columns. `opbsat convert` numbers them across the matrix."
+            )
+        if name in table.names:
+            return table.names.index(name)
+    if re.fullmatch(r"[0-9]{1,9}", word) and not any(re.fullmatch(r"x[0-9]+", name) for name in table.names):
+        return int(word) - 1
+    raise InputError(f"there is no variable {brief(word)}. The variables are {brief(' '.join(table.names), 80)}.")

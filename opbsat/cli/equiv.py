@@ -1,0 +1,34 @@
+"""`opbsat equiv`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from opbsat.cli import inputs, options
+from opbsat.cli.output import destination, progress, require_apart, show
+from opbsat.questions.equivalence import equiv
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b", required=False)
+@options.together(inputs.notation, inputs.tolerance, options.solving("graph"))
+def equiv_command(
+    a: str, b: str | None, notation: str | None, tolerance: float | None, as_json: bool, output: str | None, **how: Any
+) -> int:
+    """Decide whether the bases in A and B are equivalent, and print the permutations if they are.
+
+    Each is a matrix or an edge-coloured multigraph (GraphML or an edge list). One file that holds both will also do.
+
+    \b
+    opbsat equiv first.txt second.tex
+    opbsat relabel basis.txt | opbsat equiv basis.txt -
+    """
+    require_apart({"-o": output, "--certificate": how["certificate"]}, [a, b])
+    with destination(output) as out:
+        first, second = inputs.pair(a, b, notation, tolerance)
+        with progress("comparing"):
+            result = equiv(first, second, **how)
+        return show(out, result, as_json)

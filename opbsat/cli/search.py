@@ -1,0 +1,64 @@
+"""`opbsat search`."""
+
+from __future__ import annotations
+
+import contextlib
+from typing import IO, Any
+
+import click
+
+from opbsat.cli import exits, options
+from opbsat.cli.output import destination, progress, require_apart, show, write_json
+
+_GOAL = click.Choice(["variables"])
+
+
+@click.command()
+@options.constraints
+@click.option("--minimize", type=_GOAL, help="Find the fewest variables, and say whether that was proved.")
+@click.option("--maximize", type=_GOAL, help="Find the most variables, and say whether that was proved.")
+@click.option("--all", "every", is_flag=True, help="List one basis of each equivalence class.")
+@click.option("--limit", type=int, metavar="K", help="Like --all, but stop after K classes.")
+@options.solving()
+@options.scheduler
+def search_command(every: bool, limit: int | None, as_json: bool, output: str | None, **question: Any) -> int:
+    """Find a basis that meets all the given constraints, or show that there is none.
+
+    \b
+    opbsat search --spectra 3,1/3,1/3,1
+    opbsat search -n 5 --locc irreducible
+    opbsat search -n 4 --no-twins --certificate keller4.cert
+    opbsat search -n 3 --all
+    """
+    require_apart({"-o": output, "--certificate": question["certificate"]})
+    with destination(output) as out:
+        if every or limit is not None:
+            return _list(out, limit, as_json, question)
+        from opbsat.questions.search import search
+
+        with progress("searching"):
+            result = search(**question)
+        return show(out, result, as_json)
+
+
+def _list(out: IO[str], limit: int | None, as_json: bool, question: dict[str, Any]) -> int:
+    from opbsat.questions.listing import search_all
+
+    if any([question.pop("minimize"), question.pop("maximize")]):
+        raise click.UsageError(
+            "--all and --limit do not combine with an optimum. Find it first, then give --variables."
+        )
+    listing = search_all(limit=limit, **question)
+    with progress("classes found") as update, contextlib.closing(iter(listing)) as classes:
+        for count, basis in enumerate(classes, 1):
+            if as_json:
+                write_json(out, basis.to_json())
+            else:
+                out.write(f"{basis}\n\n")
+            out.flush()
+            update(count, limit)
+    if as_json:
+        write_json(out, listing.result.to_json())
+    else:
+        out.write(f"# {listing.result}\n")
+    return exits.of(listing.result.status)
