@@ -2,34 +2,53 @@
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import math
 import os
 import time
 from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
+from weakref import WeakKeyDictionary
 
+from opbsat.model.errors import OpbsatError
 from opbsat.solvers import process, worker
 from opbsat.solvers.deadline import Deadline, TimeLimitError
+
+# The modules that each worker has been asked to import.
+_imported: WeakKeyDictionary[process.Worker, set[str]] = WeakKeyDictionary()
+
+
+class MemoryLimitError(OpbsatError):
+    """A task outgrew its memory limit."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """`job(*args)`, to be stopped after `time_limit` seconds. `tag` stays with the caller."""
+    """`job(*args)`, to be stopped after `time_limit` seconds. `tag` stays with the caller.
+
+    The clock starts once the worker has loaded `imports`. Otherwise a short limit would be spent on starting the
+    worker that replaces a killed one, and so for every task after it. `memory_limit` is in megabytes, and needs Linux.
+    """
 
     job: Callable[..., Any]
     args: tuple[Any, ...] = ()
     time_limit: float | None = None
     tag: Any = None
+    imports: tuple[str, ...] = ()
+    memory_limit: float | None = None
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of a task: its `value`, or an `error`, which is a TimeLimitError if its own limit was reached."""
+    """What became of a task: its `value`, or an `error`, such as TimeLimitError or MemoryLimitError."""
 
     task: Task
     value: Any = None
     error: Exception | None = None
+    seconds: float = 0
 
     def result(self) -> Any:
         if self.error:
@@ -61,40 +80,96 @@ class LocalPool:
 
     def run(self, tasks: Iterable[Task], deadline: Deadline) -> Generator[Outcome, None, None]:
         waiting = iter(tasks)
-        busy: dict[int, tuple[process.Worker, Task, float]] = {}
+        busy: dict[int, _Attempt] = {}
         ended: list[Outcome] = []
         try:
             while True:
                 # Refill first, so that the workers are busy while the caller handles the outcomes.
                 while len(busy) < self.size and (task := next(waiting, None)):
-                    child = process.Worker.acquire()
-                    busy[child.replies] = child, task, time.monotonic() + (task.time_limit or math.inf)
-                    child.submit(task.job, task.args)
+                    attempt = _Attempt(process.Worker.acquire(), task)
+                    busy[attempt.child.replies] = attempt
+                    attempt.advance()
                 yield from ended
                 if not busy:
                     return
                 deadline.check()
-                soonest = min(end for _, _, end in busy.values()) - time.monotonic()
+                soonest = min(attempt.end for attempt in busy.values()) - time.monotonic()
                 ready = worker.readable(list(busy), min(process.TICK, soonest, deadline.remaining()))
-                late = [fd for fd, (_, _, end) in busy.items() if fd not in ready and end <= time.monotonic()]
                 ended = []
-                for fd in ready + late:
-                    ended.append(_collect(*busy[fd][:2], answered=fd in ready))
-                    del busy[fd]
+                for fd, attempt in list(busy.items()):
+                    if outcome := attempt.collect() if fd in ready else attempt.police():
+                        ended.append(outcome)
+                        del busy[fd]
         finally:
-            for child, _, _ in busy.values():
-                child.kill()
+            for attempt in busy.values():
+                attempt.child.kill()
             if busy:
                 process.dismiss_idle()
 
 
-def _collect(child: process.Worker, task: Task, answered: bool) -> Outcome:
-    if answered:
-        kind, value = child.receive()
-    else:
-        kind, value = "late", TimeLimitError(f"the time limit of {task.time_limit:g} s was reached")
-    if kind == "done":
-        child.release()
-        return Outcome(task, value)
-    child.kill()
-    return Outcome(task, error=value)
+class _Attempt:
+    """One task in one worker: first the imports that the worker lacks, then the job."""
+
+    def __init__(self, child: process.Worker, task: Task) -> None:
+        self.child, self.task = child, task
+        self.end = math.inf
+        self._started = self._bloated = False
+        self._begun = self._weighed = time.monotonic()
+
+    def advance(self) -> None:
+        loaded = _imported.setdefault(self.child, set())
+        if loaded.issuperset(self.task.imports):
+            self._started = True
+            self.child.submit(self.task.job, self.task.args)
+            self._begun = time.monotonic()
+            self.end = self._begun + (self.task.time_limit or math.inf)
+        else:
+            loaded.update(self.task.imports)
+            self.child.submit(_prepare, self.task.imports)
+
+    def collect(self) -> Outcome | None:
+        """Takes the worker's reply."""
+        kind, value = self.child.receive()
+        if kind != "done":
+            return self._fail(value)
+        if not self._started:
+            self.advance()
+            return None
+        if self._bloated:  # memory that it holds on to must not count against the next task
+            self.child.kill()
+        else:
+            self.child.release()
+        return Outcome(self.task, value, None, time.monotonic() - self._begun)
+
+    def police(self) -> Outcome | None:
+        """Ends the task if it is past one of its limits."""
+        now, task = time.monotonic(), self.task
+        if now >= self.end:
+            return self._fail(TimeLimitError(f"the time limit of {task.time_limit:g} s was reached"))
+        if task.memory_limit and now - self._weighed >= process.TICK / 2:
+            self._weighed, used = now, _megabytes(self.child.process.pid)
+            self._bloated = used > task.memory_limit / 2
+            if used > task.memory_limit:
+                return self._fail(MemoryLimitError(f"the memory limit of {task.memory_limit:g} MB was reached"))
+        return None
+
+    def _fail(self, error: Exception) -> Outcome:
+        self.child.kill()
+        return Outcome(self.task, None, error, time.monotonic() - self._begun)
+
+
+def _prepare(*modules: str) -> None:
+    # When the machine runs out of memory, Linux should end a worker and spare the process that keeps the results.
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    for module in modules:
+        importlib.import_module(module)
+
+
+def _megabytes(pid: int) -> float:
+    """The resident memory of a process and of the workers that it started."""
+    pages, children = 0, []
+    with contextlib.suppress(OSError):
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return pages * os.sysconf("SC_PAGE_SIZE") / 2**20 + sum(_megabytes(int(child)) for child in children)

@@ -1,0 +1,139 @@
+"""The worker's side of a batch: one instance in, the keys of its command out. No file of the client is touched."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from opbsat.batch.questions import Question, question_for
+from opbsat.formats.read import as_matrix, as_table
+from opbsat.model.errors import InputError, InvalidMatrixError
+
+Json = dict[str, Any]
+
+# The command line's own limit. The order of a group is exact, and can have more digits than Python converts.
+MAX_DIGITS = 1_000_000
+
+
+class File(NamedTuple):
+    name: str
+    data: bytes
+
+
+def imports(name: str, options: Json) -> tuple[str, ...]:
+    """What a worker loads before the clock of this instance starts."""
+    question = question_for(name, options)
+    modules = (__name__, f"opbsat.questions.{question.module}")
+    if options.get("backend") == "cpsat":
+        return (*modules, "opbsat.solvers.cpsat")
+    return (*modules, "opbsat.solvers.sat") if "backend" in question.options else modules
+
+
+def answer(
+    name: str, options: Json, inputs: Json, time_limit: float | None, certificate: str | bool
+) -> tuple[Json, bytes | None]:
+    """The answer. A `certificate` is written to that path, or comes back as bytes if it is True."""
+    sys.set_int_max_str_digits(MAX_DIGITS)
+    question, options, proof = question_for(name, options), dict(options), None
+    if question.timed:
+        options["time_limit"] = time_limit
+    with _notes() as notes, contextlib.ExitStack() as cleanup:
+        if certificate:
+            options["certificate"] = cleanup.enter_context(_scratch()) if certificate is True else certificate
+        try:
+            record = _ask(name, question, options, inputs)
+        except InputError as error:  # returned, since a worker that raises is replaced
+            record = {"status": "error", "fault": "input", "reason": str(error)}
+        if certificate is True and os.path.exists(options["certificate"]):
+            with open(options["certificate"], "rb") as stream:
+                proof = stream.read()
+    if notes:
+        record["notes"] = notes
+    return record, proof
+
+
+def _ask(name: str, question: Question, options: Json, inputs: Json) -> Json:
+    function = getattr(importlib.import_module(f"opbsat.questions.{question.module}"), question.function)
+    if "jobs" in question.options:
+        options.setdefault("jobs", 1)
+    if name == "verify":
+        return _verified(function, inputs["certificate"])
+    if name == "enumerate" or options.pop("all", False):
+        by, count = options.pop("by", None), options.pop("count", False)
+        classes = function(**options)
+        if name == "enumerate" and (by or count):
+            return dict(classes.count(by).to_json())
+        matrices = [basis.to_json() for basis in classes if not count]
+        return dict(classes.result.to_json()) | ({} if count else {"matrices": matrices})
+    reading = options.pop("notation", None), options.pop("tolerance", None)
+    read = as_table if name in ("check", "complete") else as_matrix
+    matrices = []
+    for key, value in inputs.items():
+        try:
+            matrices.append(read(*_readable(value, *reading)))
+        except InputError as error:
+            if name == "check" and isinstance(error, InvalidMatrixError):
+                from opbsat.questions.check import CheckResult
+
+                return CheckResult.of_states(error).to_json()
+            place, cause = value.name if isinstance(value, File) else f"`{key}`", str(error)
+            raise InputError(f"{place}{',' if cause.startswith('line') else ':'} {cause}") from None
+    return dict(function(*matrices, **options).to_json())
+
+
+def _readable(value: Any, notation: Any, tolerance: Any) -> tuple[Any, Any, Any]:
+    """Text is given as bytes, which no reader can take for a path. Inline integers are signed letters."""
+    if isinstance(value, File):
+        edges = notation is None and value.name.lower().endswith((".edges", ".edgelist"))
+        return value.data, "edges" if edges else notation, tolerance
+    return value.encode(errors="replace") if isinstance(value, str) else {"matrix": value}, notation, tolerance
+
+
+def _verified(verify: Any, certificate: File) -> Json:
+    with tempfile.NamedTemporaryFile(prefix="opbsat-") as copy:
+        copy.write(certificate.data)
+        copy.flush()
+        try:
+            record = verify(copy.name).to_json()
+        except InputError as error:
+            raise InputError(str(error).replace(copy.name, certificate.name)) from None
+    return {key: x.replace(copy.name, certificate.name) if isinstance(x, str) else x for key, x in record.items()}
+
+
+@contextlib.contextmanager
+def _scratch() -> Iterator[str]:
+    """A name with no file behind it yet, so that a worker that is killed while solving leaves nothing."""
+    path = os.path.join(tempfile.gettempdir(), f"opbsat-{os.urandom(16).hex()}")
+    try:
+        yield path
+    finally:
+        with contextlib.suppress(OSError):
+            os.unlink(path)
+
+
+class _Notebook(logging.Handler):
+    notes: list[str]
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.notes.append(record.getMessage().removeprefix("note: "))
+
+
+_NOTEBOOK = _Notebook()
+
+
+@contextlib.contextmanager
+def _notes() -> Iterator[list[str]]:
+    """The choices that a reader made belong in the result, and not on the terminal of some distant machine."""
+    logger = logging.getLogger("opbsat")
+    _NOTEBOOK.notes = []
+    logger.addHandler(_NOTEBOOK)
+    try:
+        yield _NOTEBOOK.notes
+    finally:
+        logger.removeHandler(_NOTEBOOK)

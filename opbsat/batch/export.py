@@ -1,0 +1,58 @@
+"""Results as CSV, for a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from opbsat.batch.instances import Json
+from opbsat.batch.records import printable
+from opbsat.formats.atomic import atomic_file, require_writable
+from opbsat.model.errors import InputError
+from opbsat.model.spectra import format_spectra, parse_spectra
+
+COLUMNS = (
+    *("id", "question", "status", "expect", "as_expected", "spectra", "regime", "count", "automorphisms", "reason"),
+    *("backend", "seed", "seconds", "version", "finished", "file", "line", "certificate"),
+)
+HEADER = ",".join(COLUMNS)
+
+
+def require_replaceable(path: str) -> None:
+    """Only an earlier export is overwritten. A spreadsheet may have saved it again, with other quotes or delimiters."""
+    require_writable(path)
+    if os.path.isfile(path):
+        with open(path, encoding="utf-8-sig", errors="replace") as stream:
+            first = stream.readline(2 * len(HEADER))
+        if first and first.strip().replace('"', "").replace(";", ",") != HEADER:
+            raise InputError(f"{path} holds something other than an export of results. Give --csv another file.")
+
+
+def write_csv(path: str, results: Iterable[Json]) -> None:
+    require_replaceable(path)
+    with atomic_file(path) as stream:
+        stream.write(HEADER + "\r\n")
+        writer = csv.writer(stream, quoting=csv.QUOTE_NONNUMERIC)
+        for record in results:
+            row = record | {"id": str(record["id"]), "spectra": _spectra(record)}
+            writer.writerow([_cell(row.get(column)) for column in COLUMNS])
+
+
+def _spectra(record: Json) -> Any:
+    """Those that were asked for, or else those that were found."""
+    spectra = record.get("asked", {}).get("spectra") or record.get("spectra")
+    try:
+        return spectra if spectra is None or isinstance(spectra, str) else format_spectra(parse_spectra(spectra))
+    except InputError:
+        return spectra
+
+
+def _cell(value: Any) -> str | int | float:
+    """An apostrophe goes before text that a spreadsheet would run as a formula."""
+    if type(value) in (int, float):
+        return value  # type: ignore[no-any-return]
+    text = "" if value is None else printable(value if isinstance(value, str) else json.dumps(value))
+    return "'" + text if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text

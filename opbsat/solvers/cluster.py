@@ -1,0 +1,238 @@
+"""A `Pool` on a Dask cluster.
+
+Dask cannot stop a running task, so a Dask thread never solves anything. It hands its task to a local worker process,
+and kills that when a limit is reached or when Dask no longer wants the result. Tasks and outcomes travel as bytes:
+Dask then never mistakes an argument for a task of its own, and the scheduler needs no copy of opbsat.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import dataclasses
+import json
+import logging
+import os
+import pickle
+import queue
+import time
+from collections.abc import Callable, Coroutine, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Future
+from typing import Any, NamedTuple
+
+from opbsat.model.errors import InputError, InternalError, brief
+from opbsat.model.version import VERSION
+from opbsat.solvers import process
+from opbsat.solvers.deadline import Deadline
+from opbsat.solvers.pool import LocalPool, Outcome, Pool, Task
+
+CONNECT_SECONDS = 4
+# Tasks in flight for each thread of the cluster: enough to hide the round trip.
+TASKS_PER_THREAD = 4
+# Dask gives up on a task that was on several workers when they died. It is then sent again, this many times.
+_RESUBMISSIONS = 5
+_RECOUNT_SECONDS = 2.0
+
+
+class ClusterError(InputError):
+    """The cluster cannot be used. No task is to blame."""
+
+
+@contextlib.contextmanager
+def connect(address: str | os.PathLike[str]) -> Iterator[Pool]:
+    """A pool on the Dask scheduler at `address`: `tcp://HOST:PORT`, `HOST:PORT`, or the scheduler's own JSON file."""
+    address = _resolved(address)
+    try:
+        import distributed
+    except ImportError:
+        raise ClusterError("--scheduler needs Dask. Install it with: pip install 'opbsat[cluster]'") from None
+    with _quiet():
+        try:
+            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, EOFError, MemoryError, AssertionError):  # the last two: a server that speaks something else
+            raise ClusterError(
+                f"--scheduler: no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give the "
+                "address that it prints."
+            ) from None
+        except (ValueError, TypeError, RuntimeError, OverflowError) as error:
+            raise ClusterError(f"--scheduler: cannot use {brief(address, 80)}: {error}") from None
+        try:
+            yield _DaskPool(client, address)
+        finally:
+            with contextlib.suppress(OSError):
+                client.close(timeout=CONNECT_SECONDS)
+
+
+def _resolved(address: Any) -> str:
+    text = os.fspath(address).strip() if isinstance(address, str | os.PathLike) else ""
+    if os.path.isfile(text):
+        try:
+            with open(text, "rb") as stream:
+                return str(json.load(stream)["address"])
+        except (OSError, ValueError, KeyError, TypeError):
+            raise ClusterError(f"--scheduler: {text} is not a file from `dask scheduler --scheduler-file`.") from None
+    host, _, port = text.rpartition("://")[2].rpartition(":")
+    if not text.startswith("inproc://") and not (host and port.isdecimal() and len(port) < 6 and int(port) < 2**16):
+        raise ClusterError(
+            f"--scheduler: {brief(address, 80)} is neither an address, such as tcp://HOST:8786, nor a scheduler file."
+        )
+    return text
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs a traceback for each failure that we report in a sentence."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
+
+
+class _DaskPool:
+    """All waiting on the cluster is done on the client's event loop, so that a deadline is never overslept."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._entry = _entry_point()
+        with self._connected():
+            self._threads = sum(client.nthreads().values())
+        self._counted, self._idle = time.monotonic(), False
+
+    @property
+    def size(self) -> int:
+        return max(int(self._threads), 1)
+
+    def run(self, tasks: Iterable[Task], deadline: Deadline) -> Generator[Outcome, None, None]:
+        from distributed import KilledWorker
+
+        waiting = iter(tasks)
+        flying: dict[str, _Flight] = {}
+        landed: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+
+        def submit(task: Task, losses: int = 0) -> None:
+            key = f"opbsat-{os.urandom(16).hex()}"
+            payload = pickle.dumps(dataclasses.replace(task, tag=None), pickle.HIGHEST_PROTOCOL)
+            with self._connected():
+                future = self._client.submit(self._entry, VERSION, payload, key=key)
+                flying[key] = _Flight(task, losses, future, self._spawn(self._deliver(future, landed)))
+
+        try:
+            while True:
+                while len(flying) < TASKS_PER_THREAD * self.size and (task := next(waiting, None)):
+                    submit(task)
+                if not flying:
+                    return
+                deadline.check()
+                try:
+                    self._watch()
+                    key, reply = landed.get(timeout=max(0, min(process.TICK, deadline.remaining())))
+                except queue.Empty:
+                    continue
+                flight = flying.pop(key)
+                flight.future.release()
+                if isinstance(reply, bytes):
+                    yield Outcome(flight.task, *pickle.loads(reply))
+                elif isinstance(reply, str):
+                    raise ClusterError(f"--scheduler: {reply}. Install opbsat {VERSION} on every worker.")
+                elif isinstance(reply, KilledWorker | CancelledError | OSError) and flight.losses < _RESUBMISSIONS:
+                    submit(flight.task, flight.losses + 1)
+                else:
+                    failure = InternalError(f"the cluster could not run a task: {type(reply).__name__}: {reply}")
+                    yield Outcome(flight.task, error=failure)
+        finally:
+            for flight in flying.values():
+                with contextlib.suppress(RuntimeError):  # the event loop has gone with the connection
+                    flight.delivery.cancel()
+                    flight.future.release()
+
+    async def _deliver(self, future: Any, landed: queue.SimpleQueue[tuple[str, Any]]) -> None:
+        try:
+            reply = await self._client.gather(future, asynchronous=True)
+        except asyncio.CancelledError:
+            reply = CancelledError()
+        except Exception as error:
+            reply = error
+        landed.put((future.key, reply))
+
+    def _watch(self) -> None:
+        """Follows the workers, which come and go under a queueing system."""
+        with self._connected():
+            if time.monotonic() - self._counted >= _RECOUNT_SECONDS:
+                self._counted = time.monotonic()
+                self._spawn(self._recount())
+        if not self._threads and not self._idle:
+            logging.getLogger("opbsat").warning(
+                "note: the scheduler has no workers. Waiting for one: `dask worker %s`.", self._address
+            )
+        self._idle = not self._threads
+
+    async def _recount(self) -> None:
+        self._threads = sum((await self._client.nthreads(asynchronous=True)).values())
+
+    def _spawn(self, coroutine: Coroutine[Any, Any, None]) -> Future[None]:
+        return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[None]:
+        lost = ClusterError(f"--scheduler: the connection to the scheduler at {self._address} was lost.")
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError) or self._client.status != "running":
+                raise lost from error
+            raise
+
+
+class _Flight(NamedTuple):
+    task: Task
+    losses: int
+    future: Any
+    delivery: Future[None]
+
+
+def _entry_point() -> Callable[[str, bytes], bytes | str]:
+    """A nested function is sent by value, so it also runs on a worker that lacks opbsat, and can say so."""
+
+    def enter(version: str, payload: bytes) -> bytes | str:
+        import socket
+
+        try:
+            from opbsat.model.version import VERSION as installed
+        except ImportError:
+            return f"the worker on {socket.gethostname()} does not have opbsat"
+        if installed != version:
+            return f"the worker on {socket.gethostname()} has opbsat {installed}"
+        from opbsat.solvers.cluster import _perform
+
+        return _perform(payload)
+
+    return enter
+
+
+class _WhileWanted(Deadline):
+    """Passes when Dask cancels the current task. It does so when the client releases it, closes or dies."""
+
+    def __init__(self) -> None:
+        from distributed import get_worker
+
+        super().__init__()
+        self._host = get_worker()
+        self._key = self._host.get_current_task()
+
+    def check(self) -> None:
+        state = self._host.state.tasks.get(self._key)
+        if state is None or state.state == "cancelled" or self._host.status.name in ("closing", "closed"):
+            # Not an outcome: if the task is wanted again after all, it is sent again.
+            raise CancelledError
+
+
+def _perform(payload: bytes) -> bytes:
+    (outcome,) = LocalPool(1).run([pickle.loads(payload)], _WhileWanted())
+    return pickle.dumps((outcome.value, outcome.error, outcome.seconds), pickle.HIGHEST_PROTOCOL)
