@@ -126,7 +126,9 @@ def _mean_fixed(index: CycleIndex, periods: Spectrum, power: int) -> int:
     pieces, layouts = _layouts(periods, power)
     alike = Counter(frozenset(tuple(sorted(group)) for group in layout) for layout in layouts)
     return prod(pieces) * sum(
-        weight * count * prod([_mean_embeddings(tuple([kind[i] for i in group]), power // len(group)) for group in groups])
+        weight
+        * count
+        * prod([_mean_embeddings(tuple([kind[i] for i in group]), power // len(group)) for group in groups])
         for kind, weight in index.with_periods(pieces)
         for groups, count in alike.items()
     )
@@ -186,32 +188,46 @@ def _product(factors: Iterable[Polynomial]) -> Polynomial:
 
 def _orthogonal(polynomial: Polynomial) -> Polynomial:
     """The coordinates in Charlier's polynomials, which are orthogonal for Poisson variables."""
+    terms = dict(polynomial)
     for shift, step, _ in _variables(reduce(or_, polynomial, 0)):
-        terms: Polynomial = defaultdict(int)
-        for monomial, value in polynomial.items():
-            exponent = monomial >> shift & (1 << _BITS) - 1
-            for lowered, factor in _charlier(exponent, step, shift):
-                terms[monomial - lowered] += value * factor
-        polynomial = terms
-    return polynomial
+        mask = (1 << _BITS) - 1 << shift
+        for monomial, value in [term for term in terms.items() if term[0] & mask]:
+            for lowered, factor in _charlier((monomial & mask) >> shift, step, shift):
+                lower = monomial - lowered
+                terms[lower] = terms.get(lower, 0) + value * factor
+    return terms
 
 
 @cache
 def _charlier(exponent: int, step: int, shift: int) -> list[tuple[int, int]]:
-    """y^exponent in that basis, for y = step * Poisson(1 / step): what each term takes off the monomial, its factor."""
+    """y^exponent in that basis, for y = step * Poisson(1 / step), less its leading term, whose factor is 1.
+
+    Each term is what it takes off the monomial, and its factor.
+    """
     falling = [ways * step ** (exponent - k) for k, ways in enumerate(stirling_row(exponent))]
     return [
         (exponent - degree << shift, sum(factor * comb(k, degree) for k, factor in enumerate(falling)))
-        for degree in range(exponent + 1)
+        for degree in range(exponent)
     ]
 
 
 def _mean_product(left: Polynomial, right: Polynomial) -> int:
     """The average of a product, from Charlier coordinates."""
-    return sum(
-        left[key] * right[key] * prod(factorial(degree) * step**degree for _, step, degree in _variables(key))
-        for key in left.keys() & right.keys()
-    )
+    return sum(value * other * _norm(key) for key, value in left.items() if (other := right.get(key)))
+
+
+def _norm(monomial: int) -> int:
+    """The average of the square of a product of Charlier's polynomials."""
+    norm = 1
+    while monomial:
+        norm *= _column_norm(monomial & (1 << _COLUMN_BITS) - 1)
+        monomial >>= _COLUMN_BITS
+    return norm
+
+
+@cache
+def _column_norm(monomial: int) -> int:
+    return prod(factorial(degree) * step**degree for _, step, degree in _variables(monomial))
 
 
 def _variables(monomial: int) -> Iterator[tuple[int, int, int]]:

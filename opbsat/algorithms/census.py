@@ -99,15 +99,14 @@ def _weight(node: Node) -> int:
 
 def _children(node: Node, wanted: Filter) -> Iterator[Node]:
     columns, spectra = node.columns, node.spectra
-    pieces = [corners.pieces(columns, j, column[:1]) for j, column in enumerate(columns)]
-    room = [len(column) - 1 + len(parts) for column, parts in zip(columns, pieces, strict=True)]
-    if not wanted.reachable(spectra, room):
+    if not (possible := _possible_splits(spectra, wanted)):
         return
+    if wanted.needs_room:
+        room = [len(column) - 1 + len(corners.pieces(columns, j, column[:1])) for j, column in enumerate(columns)]
+        if not wanted.reachable(spectra, room):
+            return
     splits = [
-        (j, piece)
-        for j, parts in enumerate(pieces)
-        if len(parts) > 1 and (sizes := _piece_sizes(spectra, j, wanted))
-        for piece in _unions(parts, sizes)
+        (j, piece) for j, sizes in possible for piece in _unions(corners.pieces(columns, j, columns[j][:1]), sizes)
     ]
     for (j, piece), equals in _one_per_orbit(node, splits):
         column = (columns[j][0] ^ piece, *columns[j][1:], piece)
@@ -119,21 +118,26 @@ def _children(node: Node, wanted: Filter) -> Iterator[Node]:
 
 
 @lru_cache(corners.CACHED)
-def _piece_sizes(spectra: Spectra, j: int, wanted: Filter) -> frozenset[int]:
-    """The sizes of the pieces that can leave the largest variable of column j, as far as spectra can tell."""
-    sizes, (largest, *rest) = set(), spectra[j]
-    for size in range(1, last_piece(spectra) + 1):
-        child = (*spectra[:j], (largest - size, *rest, size), *spectra[j + 1 :])
-        if largest - size == max(child[j]) and j in _merging_columns(child) and wanted.reachable(child):
-            sizes.add(size)
-    return frozenset(sizes)
+def _possible_splits(spectra: Spectra, wanted: Filter) -> list[tuple[int, frozenset[int]]]:
+    """The columns whose largest variable can lose a piece, and the sizes of such pieces, as far as spectra can tell."""
+    possible = []
+    for j, (largest, *rest) in enumerate(spectra):
+        sizes = set()
+        for size in range(1, last_piece(spectra) + 1):
+            child = (*spectra[:j], (largest - size, *rest, size), *spectra[j + 1 :])
+            if largest - size == max(child[j]) and j in _merging_columns(child) and wanted.reachable(child):
+                sizes.add(size)
+        if sizes:
+            possible.append((j, frozenset(sizes)))
+    return possible
 
 
 @lru_cache(corners.CACHED)
 def _merging_columns(spectra: Spectra) -> tuple[int, ...]:
     """The columns in which the canonical merge may lie: those with the smallest variable, and the fewest of them."""
     keys = [(spectrum[-1], spectrum.count(spectrum[-1]), spectrum) for spectrum in spectra]
-    return tuple(j for j, key in enumerate(keys) if key == min(keys))
+    least = min(keys)
+    return tuple(j for j, key in enumerate(keys) if key == least)
 
 
 def _unions(parts: Sequence[int], sizes: frozenset[int]) -> list[int]:
@@ -195,11 +199,14 @@ def _canonical_merges(columns: Columns, j: int) -> tuple[int, Generators | None]
     ]
     ours = (starts[j] + 2 * len(spectra[j]) - 2, starts[j])
     if len(merges) > 1:
-        marks = [_invariant(letters, merge) for merge in merges]
-        best = min(marks)
-        merges = [merge for merge, mark in zip(merges, marks, strict=True) if mark == best]
-        if ours not in merges:
-            return 0, None
+        invariant = _twin_invariant if smallest == 1 else _invariant
+        rivals, merges, least = merges, [ours], invariant(letters, ours)
+        for merge in rivals:
+            if merge != ours:
+                if (mark := invariant(letters, merge)) < least:
+                    return 0, None
+                if mark == least:
+                    merges.append(merge)
     if len(merges) == 1:
         return alike, None
     graph = corners.letter_graph(columns)
@@ -213,14 +220,22 @@ def _canonical_merges(columns: Columns, j: int) -> tuple[int, Generators | None]
     return len(orbit) // 2, generators
 
 
-def _invariant(letters: list[int], merge: Merge) -> list[list[int]]:
+def _invariant(letters: list[int], merge: Merge) -> list[int]:
     """For each side of a merge, how the letters that meet its small letter lie across it and the large one."""
     x, y = merge
+    one, other = _profile(letters, letters[x], letters[y]), _profile(letters, letters[x ^ 1], letters[y ^ 1])
+    return one + other if one < other else other + one
+
+
+def _twin_invariant(letters: list[int], merge: Merge) -> list[int]:
+    """The same at half the cost if the small variable has size 1: its two rows are twins, so one stands for both."""
+    x, y = merge
+    return _profile(letters, letters[x], letters[y] | letters[y ^ 1])
+
+
+def _profile(letters: list[int], small: int, large: int) -> list[int]:
     return sorted(
-        sorted(
-            [z.bit_count() << 12 | (z & small).bit_count() << 6 | (z & large).bit_count() for z in letters if z & small]
-        )
-        for small, large in ((letters[x], letters[y]), (letters[x ^ 1], letters[y ^ 1]))
+        [z.bit_count() << 12 | (z & small).bit_count() << 6 | (z & large).bit_count() for z in letters if z & small]
     )
 
 

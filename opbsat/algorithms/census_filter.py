@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import permutations
 
 from opbsat.algorithms import corners
@@ -27,7 +27,7 @@ class Filter:
     constraints: Constraints
     maximal: bool = False
 
-    @property
+    @cached_property
     def regimes(self) -> tuple[Regime, ...]:
         return tuple(Regime) if self.constraints.locc is None else LOCC_CHOICES[self.constraints.locc]
 
@@ -37,7 +37,13 @@ class Filter:
         c, n = self.constraints, self.constraints.qubits
         low, high = c.variables or (0, None)
         few = (c.max_per_column or 2**n) < 2 ** (n - 1) or (high is not None and high < 2**n - 1)
-        return few or low > n or any(c.spectra) or c.global_spectrum is not None
+        return few or low >= 2**n or any(c.spectra) or c.global_spectrum is not None
+
+    @cached_property
+    def needs_room(self) -> bool:
+        """Whether it may ask for more variables than a branch can reach."""
+        c = self.constraints
+        return bool(any(c.spectra) or c.global_spectrum or (c.variables and c.variables[0]) or c.locc == "irreducible")
 
     def admits(self, columns: corners.Columns, regime: Regime) -> bool:
         """The conditions that the spectra do not decide."""
@@ -74,13 +80,13 @@ class Filter:
     def reachable(self, spectra: Spectra, room: Sequence[int] | None = None) -> bool:
         """False only if no wanted class is at or below a node with these spectra.
 
-        `room[j]`, if known, is the most variables that column j can still reach.
+        `room[j]`, if known, is the most variables that column j can still reach. No basis has 2^n in all.
         """
         c, count = self.constraints, sum(map(len, spectra))
         room = room or [len(spectrum) - 1 + spectrum[0] for spectrum in spectra]
         low, high = c.variables or (0, None)
         if (
-            sum(room) < max(low, len(c.global_spectrum or ()))
+            min(sum(room), 2**c.qubits - 1) < max(low, len(c.global_spectrum or ()))
             or (high is not None and count > high)
             or max(map(len, spectra)) > (c.max_per_column or count)
             or (min(map(len, spectra)) > 1 and Regime.IRREDUCIBLE not in self.regimes)

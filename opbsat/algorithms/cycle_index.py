@@ -43,7 +43,8 @@ def tally_types(nodes: Iterable[Node]) -> Tally:
         group, tables = [unsigned], []
         if order > 1:
             generators = node.generators or corners.letter_graph(node.columns).generators()
-            tables = [bytes(unsigned[u] for u in image[:letters]) + _IDENTITY[letters:] for image in generators]
+            rest = _IDENTITY[letters:]
+            tables = list({bytes(image[:letters]).translate(unsigned + rest) + rest for image in generators})
         seen = set(group)
         for element in group:
             fresh = set(map(element.translate, tables)) - seen
@@ -51,12 +52,13 @@ def tally_types(nodes: Iterable[Node]) -> Tally:
             group += fresh
         if len(group) != order:
             raise InternalError(f"a group of order {node.automorphisms} has {len(group)} elements up to twins.")
-        columns = list(pairwise(accumulate((2 * len(column) for column in node.columns), initial=0)))
+        columns = tuple(pairwise(accumulate((2 * len(column) for column in node.columns), initial=0)))
         tally.update([(_type(element, columns), order) for element in group])
     return tally
 
 
-def _type(image: bytes, columns: list[tuple[int, int]]) -> Type:
+@lru_cache(corners.CACHED)
+def _type(image: bytes, columns: tuple[tuple[int, int], ...]) -> Type:
     """The type of a permutation of the letters, given where each column's letters start and end."""
     found = []
     for start, end in columns:

@@ -9,9 +9,9 @@ separately to each joint, so the pairs of classes are never listed.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
-from math import factorial, prod
+from math import factorial, inf, prod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from opbsat.algorithms.counting import repeats
@@ -39,8 +39,18 @@ class Shape(NamedTuple):
     narrowest: int
 
 
+class _Rest:
+    """The cycles of columns of a type that are yet to be placed: each with its width, its copies and what it leaves."""
+
+    def __init__(self, choices: Iterable[tuple[int, int, int, _Rest]]) -> None:
+        self.choices = tuple(choices)
+
+
 # Weights by the numbers of variables in the columns that are placed so far, which are the bytes of the key.
 Widths = dict[int, int]
+Pending = dict[_Rest, Widths]
+# For each cycle of columns, its joints in increasing order, and the ways to make each.
+Offers = list[list[tuple[int, int]]]
 
 
 def glued_pairs(index: CycleIndex, parts: list[Counter[Shape]]) -> dict[Shape, int]:
@@ -56,14 +66,14 @@ def glued_pairs(index: CycleIndex, parts: list[Counter[Shape]]) -> dict[Shape, i
 
 def partial_sums(index: CycleIndex, part: int = 0, parts: int = 1) -> Counter[Shape]:
     """One of several independent shares of the sum over the joints, scaled to integers."""
+    joints, offers, roots = _numbered(index)
+    first = [[(joint, ways) for joint, ways in offered if joint % parts == part] for offered in offers]
     groups = defaultdict(list)
-    branches = _branches({kind: {0: weight} for kind, weight in index.weights.items()}, ())
-    for first in sorted(branches)[part::parts]:
-        for joints, weights in _sides(branches.pop(first), (first,)):
-            ways = prod(map(_identifications, joints))
-            groups[tuple(joint[:2] for joint in joints)].append(
-                (ways * factorial(index.qubits) // repeats(joints), weights)
-            )
+    for chosen, weights in _sides(roots, (), first, offers):
+        ways = prod([_identifications(joints[joint]) for joint in chosen])
+        groups[tuple([joints[joint][:2] for joint in chosen])].append(
+            (ways * factorial(index.qubits) // repeats(chosen), weights)
+        )
     total: Counter[Shape] = Counter()
     for outline, members in groups.items():
         total.update(_pair_up(outline, members))
@@ -76,54 +86,56 @@ def _identifications(joint: Joint) -> int:
     return joint.period * prod(length for length, _ in joint.cycles) * repeats(joint.cycles)
 
 
-def _sides(pending: dict[Type, Widths], joints: tuple[Joint, ...]) -> Iterator[tuple[tuple[Joint, ...], Widths]]:
-    """For each sorted list of joints, what one basis contributes. `pending` is keyed by the columns still to place."""
-    if () in pending:
-        yield joints, pending.pop(())
-    branches = _branches(pending, joints)
+def _numbered(index: CycleIndex) -> tuple[list[Joint], Offers, Pending]:
+    """The joints in order, what each cycle of columns offers, and the types. Numbers hash faster than nested tuples."""
+    columns = sorted({column for kind in index.weights for column in kind})
+    offered = [_offers(*column) for column in columns]
+    joints = sorted(set().union(*offered))
+    rank = {joint: i for i, joint in enumerate(joints)}
+    number = {column: i for i, column in enumerate(columns)}
+
+    @cache
+    def rest(kind: Type) -> _Rest:
+        return _Rest(
+            (number[column], sum(length for length, _ in column[1]), kind.count(column), rest(kind[:i] + kind[i + 1 :]))
+            for i, column in enumerate(kind)
+            if kind.index(column) == i
+        )
+
+    offers = [sorted((rank[joint], ways) for joint, ways in offer.items()) for offer in offered]
+    return joints, offers, {rest(kind): {0: weight} for kind, weight in index.weights.items()}
+
+
+def _sides(
+    pending: Pending, joints: tuple[int, ...], offers: Offers, later: Offers
+) -> Iterator[tuple[tuple[int, ...], Widths]]:
+    """For each decreasing list of joints, what one basis contributes. Each level places one more cycle of columns."""
+    most, shift = joints[-1] if joints else inf, 8 * len(joints)
+    branches: dict[int, Pending] = defaultdict(dict)
+    for kind, weights in pending.items():
+        if not kind.choices:
+            yield joints, weights
+        for column, width, copies, rest in kind.choices:
+            wider = [(key + (width << shift), weight * copies) for key, weight in weights.items() if weight]
+            for joint, ways in offers[column] if wider else ():
+                if joint > most:
+                    break
+                target = branches[joint].setdefault(rest, {})
+                for key, weight in wider:
+                    target[key] = target.get(key, 0) + weight * ways
     while branches:
         joint, branch = branches.popitem()
-        yield from _sides(branch, (*joints, joint))
+        yield from _sides(branch, (*joints, joint), later, later)
 
 
-def _branches(pending: dict[Type, Widths], joints: tuple[Joint, ...]) -> dict[Joint, dict[Type, Widths]]:
-    """Places one more cycle of columns, in every way that keeps the joints in decreasing order."""
-    branches: dict[Joint, dict[Type, Widths]] = defaultdict(lambda: defaultdict(lambda: defaultdict(int)))
-    for kind, weights in pending.items():
-        for column, copies, rest in _choices(kind):
-            width, offers = _offers(column, joints[-1] if joints else None)
-            width <<= 8 * len(joints)
-            wider = [(key + width, weight * copies) for key, weight in weights.items()]
-            for joint, ways in offers:
-                target = branches[joint][rest]
-                for key, weight in wider:
-                    target[key] += weight * ways
-    return branches
-
-
-@cache
-def _choices(kind: Type) -> list[tuple[tuple[int, Cycles], int, Type]]:
-    return [
-        (column, kind.count(column), kind[:i] + kind[i + 1 :])
-        for i, column in enumerate(kind)
-        if kind.index(column) == i
-    ]
-
-
-@cache
-def _offers(column: tuple[int, Cycles], most: Joint | None) -> tuple[int, list[tuple[Joint, int]]]:
-    """The width of a column, and its joints up to `most`, each with the sum of the products of its signs."""
-    period, cycles = column
-    if most is not None:
-        width, joints = _offers(column, None)
-        return width, [offer for offer in joints if offer[0] <= most]
+def _offers(period: int, cycles: Cycles) -> dict[Joint, int]:
+    """The joints of a cycle of columns, each with the sum of the products of its signs."""
     offers: Counter[tuple[tuple[int, int], ...]] = Counter({(): 1})
     for length, sign in cycles:
         for shared, ways in list(offers.items()):
             offers[tuple(sorted((*shared, (length, 0))))] += ways
             offers[tuple(sorted((*shared, (length, 1))))] += ways * sign
-    joints = [(Joint(period, sum(c[0] for c in shared), shared), ways) for shared, ways in offers.items() if ways]
-    return sum(length for length, _ in cycles), joints
+    return {Joint(period, sum(c[0] for c in shared), shared): ways for shared, ways in offers.items() if ways}
 
 
 def _pair_up(outline: tuple[tuple[int, ...], ...], members: list[tuple[int, Widths]]) -> Counter[Shape]:

@@ -51,7 +51,7 @@ def labelled_codes(masses: Masses, letter_pairs: int) -> int:
     return total.numerator
 
 
-def require_equal(found: Masses, lifted: Masses) -> None:
+def require_equal(found: Masses, lifted: Mapping[Spectra, Fraction]) -> None:
     for spectra in sorted(found.keys() | lifted.keys()):
         if found.get(spectra) != lifted.get(spectra):
             raise InternalError(
@@ -60,7 +60,8 @@ def require_equal(found: Masses, lifted: Masses) -> None:
             )
 
 
-def lifted_masses(n: int) -> Masses:
+@cache
+def lifted_masses(n: int) -> Mapping[Spectra, Fraction]:
     """The mass of each multiset of n-qubit spectra, from the classes of n - 1 qubits, which are checked in turn."""
     lifts: Counter[tuple[Spectra, Spectrum, int]] = Counter()
     for (a, a_order), (b, b_order) in combinations_with_replacement(_smaller_classes(n), 2):

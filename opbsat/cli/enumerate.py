@@ -40,11 +40,8 @@ def enumerate_command(count_only: bool, by: str | None, as_json: bool, output: s
             result = census.count(by)
             text = str(result)
         else:
-            for basis in census:
-                if as_json:
-                    write_json(stream, basis.to_json())
-                else:
-                    stream.write(f"{basis}\n\n")
+            for chunk in census.text(as_json):
+                stream.write(chunk)
                 stream.flush()
             result = census.result
             text = "\n".join(f"# {line}" for line in result.summary())

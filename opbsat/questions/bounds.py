@@ -12,9 +12,9 @@ from opbsat.model.constraints import whole_number
 from opbsat.model.errors import InputError, brief
 from opbsat.model.status import Result, Status
 from opbsat.questions.best_bounds import best_bounds
-from opbsat.questions.census_walk import pool_for
 from opbsat.questions.layers import MAX_COUNTED_QUBITS
 from opbsat.questions.numerals import aligned, digits, short
+from opbsat.questions.pools import pool_for
 from opbsat.solvers.deadline import Deadline, TimeLimitError
 
 # The published values that the paper's lower bound starts from. The best bounds never use them.

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import contextlib
+import json
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, TypeVar
 
 from opbsat.algorithms import corners, mass
 from opbsat.algorithms.census import Node, Shard, Tree
-from opbsat.algorithms.census_filter import Filter, Spectra
+from opbsat.algorithms.census_filter import Filter
 from opbsat.certificates import witnesses
 from opbsat.model.constraints import KEYS, Constraints, whole_number
 from opbsat.model.errors import InputError, InternalError, brief
 from opbsat.model.matrix import Matrix
 from opbsat.model.spectra import format_spectra
 from opbsat.model.status import Regime, Result, Status
-from opbsat.questions.census_walk import Walk, pool_for
+from opbsat.questions.census_walk import Walk
 from opbsat.questions.classes import BasisClass
 from opbsat.questions.numerals import aligned
+from opbsat.questions.pools import pool_for
 from opbsat.solvers.deadline import Deadline, TimeLimitError
+
+T = TypeVar("T")
 
 MAX_CENSUS_QUBITS = 5
 MAX_SHARDS = 10**18
@@ -66,15 +71,15 @@ class CensusResult(Result):
         found = f"{self.count} class{'es' * (self.count != 1)} of {noun.replace(' basis', ' bases', 1)}{place}"
         if not self.complete:
             cause = "the time limit" if self.status == Status.UNKNOWN else "--limit"
-            return [f"{self.status}: {found} so far. The list is incomplete: {cause} was reached."]
+            return [f"{self.status}: {found} so far. There may be more: {cause} was reached."]
         lines = [f"{self.status}: {found}." if self.count else f"no: there is no {noun}{place}."]
         if self.labelled_codes is not None:
-            everything = self.constraints == Constraints.parse(qubits=self.constraints.qubits)
             lines.append(
-                f"Mass check passed: the census and a count of lifts both give {self.labelled_codes} labelled codes"
-                f"{'' if everything else ' with admissible spectra'} over {self.letter_pairs} "
-                f"variable{'s' * (self.letter_pairs != 1)} a column."
+                f"Mass check passed: the census and a count of lifts both give {self.labelled_codes} labelled codes "
+                f"over {self.letter_pairs} variable{'s' * (self.letter_pairs != 1)} a column."
             )
+            if self.maximal or self.constraints != Constraints.parse(qubits=self.constraints.qubits):
+                lines.append("That figure counts every basis whose spectra the filters allow.")
         return lines
 
     def __str__(self) -> str:
@@ -83,12 +88,6 @@ class CensusResult(Result):
             cells = [(format_spectra(key) if self.by == "spectra" else str(key), str(n)) for key, n in self.table]
             lines = aligned([(self.by, "classes"), *cells], left=1)
         return "\n".join([*lines, *self.summary()])
-
-
-class _Entry(NamedTuple):
-    spectra: Spectra
-    regime: Regime
-    basis: BasisClass | None
 
 
 class Census:
@@ -121,8 +120,14 @@ class Census:
         _require_reach(self.filter, bounded=bool(limit or time_limit or (self._shard and self._shard[1] > 1)))
 
     def __iter__(self) -> Iterator[BasisClass]:
-        with contextlib.closing(self._run(_with_matrices, None)) as entries:
-            yield from (entry.basis for entry in entries if entry.basis)
+        with contextlib.closing(self._run(_classes)) as batches:
+            for batch in batches:
+                yield from batch
+
+    def text(self, as_json: bool = False) -> Iterator[str]:
+        """The classes as the command prints them, many at a time. The workers write it, so it is faster than a loop."""
+        with contextlib.closing(self._run(partial(_written, as_json))) as batches:
+            yield from map("".join, batches)
 
     @property
     def result(self) -> CensusResult:
@@ -133,11 +138,14 @@ class Census:
         """Counts the classes without making their matrices: in all, and by "spectra", "regime" or "variables"."""
         if by is not None and by not in GROUPINGS:
             raise InputError(f"--by: {brief(by)} is not one of {', '.join(GROUPINGS)}.")
-        for _ in self._run(_without_matrices, by):
+        for _ in self._run(partial(_groups, by), by):
             pass
         return self.result
 
-    def _run(self, digest: Callable[[Tree, list[Node]], list[_Entry]], by: str | None) -> Generator[_Entry, None, None]:
+    def _run(
+        self, digest: Callable[[Tree, list[Node]], list[T]], by: str | None = None
+    ) -> Generator[list[T], None, None]:
+        """Batches of the digest's values, one value to a class. With `by`, they are the keys of the table."""
         deadline = Deadline(self._seconds)
         walk = Walk(Tree(self.filter, Shard(self._shard[0] - 1, self._shard[1]) if self._shard else Shard()), digest)
         table: Counter[Any] = Counter()
@@ -145,10 +153,12 @@ class Census:
         try:
             with self._pool() as pool, contextlib.closing(walk.run(pool, deadline)) as batches:
                 for batch in batches:
-                    for entry in batch[: self._limit - count] if self._limit else batch:
-                        count += 1
-                        table[by and _group(entry, by)] += 1
-                        yield entry
+                    if self._limit:
+                        del batch[self._limit - count :]
+                    count += len(batch)
+                    if by:
+                        table.update(batch)
+                    yield batch
                     if count == self._limit:
                         break
                     if self._progress:
@@ -208,31 +218,35 @@ def _parse_shard(value: Any) -> tuple[int, int]:
     return whole_number(ends[0], "--shard: K in K/M", least=1, most=count), count
 
 
-def _without_matrices(tree: Tree, nodes: list[Node]) -> list[_Entry]:
-    return [_Entry(tuple(sorted(node.spectra, reverse=True)), regime, None) for node, regime in _admitted(tree, nodes)]
+def _groups(by: str | None, tree: Tree, nodes: list[Node]) -> list[Any]:
+    admitted = _admitted(tree, nodes)
+    if by == "spectra":
+        return [tuple(sorted(node.spectra, reverse=True)) for node, _ in admitted]
+    return [sum(map(len, node.columns)) if by == "variables" else regime for node, regime in admitted]
 
 
-def _with_matrices(tree: Tree, nodes: list[Node]) -> list[_Entry]:
-    entries = []
-    for node, regime in _admitted(tree, nodes):
-        try:
-            matrix = Matrix(corners.rows_of(node.columns, tree.wanted.column_order(node.spectra)))
-        except InputError as error:
-            raise InternalError(f"the census made a matrix that is not a basis: {error}") from error
-        witnesses.confirm(witnesses.basis_fault(matrix, tree.wanted.constraints))
-        basis = BasisClass(matrix, regime, node.automorphisms, corners.is_maximal(node.columns))
-        entries.append(_Entry(node.spectra, regime, basis))
-    return entries
+def _classes(tree: Tree, nodes: list[Node]) -> list[BasisClass]:
+    return [_checked(tree.wanted, node, regime) for node, regime in _admitted(tree, nodes)]
+
+
+def _written(as_json: bool, tree: Tree, nodes: list[Node]) -> list[str]:
+    classes = (_checked(tree.wanted, node, regime) for node, regime in _admitted(tree, nodes))
+    return [json.dumps(basis.to_json()) + "\n" if as_json else f"{basis}\n\n" for basis in classes]
+
+
+def _checked(wanted: Filter, node: Node, regime: Regime) -> BasisClass:
+    try:
+        matrix = Matrix(corners.rows_of(node.columns, wanted.column_order(node.spectra)))
+    except InputError as error:
+        raise InternalError(f"the census made a matrix that is not a basis: {error}") from error
+    witnesses.confirm(witnesses.basis_fault(matrix, wanted.constraints))
+    return BasisClass(matrix, regime, node.automorphisms, corners.is_maximal(node.columns))
 
 
 def _admitted(tree: Tree, nodes: list[Node]) -> Iterator[tuple[Node, Regime]]:
     for node in nodes:
         if tree.wanted.admits(node.columns, regime := corners.regime(node.columns)):
             yield node, regime
-
-
-def _group(entry: _Entry, by: str) -> Any:
-    return entry.spectra if by == "spectra" else entry.regime if by == "regime" else sum(map(len, entry.spectra))
 
 
 def _ordered(table: Counter[Any], by: str) -> tuple[tuple[Any, int], ...]:

@@ -14,30 +14,14 @@ from typing import Any, Generic, TypeVar
 from opbsat.algorithms import mass
 from opbsat.algorithms.census import Node, Tree
 from opbsat.algorithms.census_filter import Spectra
-from opbsat.model.constraints import whole_number
 from opbsat.solvers.deadline import Deadline
-from opbsat.solvers.pool import LocalPool, Pool, Task, available_cores
+from opbsat.solvers.pool import Pool, Task
 
 T = TypeVar("T")
 
-MAX_JOBS = 1024
 # Tasks in a round, once the tree is that wide; and the nodes that a task may visit or create.
 _TASKS = 128
 _STEPS = 600
-
-
-def pool_for(jobs: Any, scheduler: str | None) -> Callable[[], contextlib.AbstractContextManager[Pool]]:
-    """Checks the options at once. The pool is opened by calling the result."""
-    size = available_cores() if jobs is None else whole_number(jobs, "--jobs", least=1, most=MAX_JOBS)
-
-    def connect() -> contextlib.AbstractContextManager[Pool]:
-        if scheduler is None:
-            return contextlib.nullcontext(LocalPool(size))
-        from opbsat.solvers import cluster
-
-        return cluster.connect(scheduler)
-
-    return connect
 
 
 def in_order(pool: Pool, calls: Iterable[tuple[Any, ...]], deadline: Deadline) -> Generator[Any, None, None]:
@@ -59,29 +43,32 @@ class Walk(Generic[T]):
         self._tree = tree
         self._digest = digest
         self.visited = 0
-        # The classes with wanted spectra, by those and the order of their group.
+        # The classes with wanted spectra, by those and the order of their group. Past the reach of the check it stays
+        # empty, so that a long run does not grow.
         self.classes: Counter[tuple[Spectra, int]] = Counter()
         self.checked = False
 
     def run(self, pool: Pool, deadline: Deadline) -> Generator[T, None, None]:
+        liftable = self._tree.wanted.constraints.qubits <= mass.MAX_LIFTED_QUBITS
         stacks = [[self._tree.root()]]
         while stacks:
             calls = [(_advance, self._tree, stack, self._digest) for stack in _dealt(stacks)]
             stacks = []
             with contextlib.closing(in_order(pool, calls, deadline)) as results:
                 for value, classes, visited, rest in results:
-                    self.classes.update(classes)
+                    if liftable:
+                        self.classes.update(classes)
                     self.visited += visited
                     stacks += [rest] if rest else []
                     yield value
-        self._check()
+        if liftable and self._tree.shard.count == 1:
+            self._check()
 
     def _check(self) -> None:
         wanted, n = self._tree.wanted, self._tree.wanted.constraints.qubits
-        if self._tree.shard.count == 1 and n <= mass.MAX_LIFTED_QUBITS:
-            lifted = {s: m for s, m in mass.lifted_masses(n).items() if wanted.column_order(s) is not None}
-            mass.require_equal(mass.masses_of(self.classes), lifted)
-            self.checked = True
+        lifted = {s: m for s, m in mass.lifted_masses(n).items() if wanted.column_order(s) is not None}
+        mass.require_equal(mass.masses_of(self.classes), lifted)
+        self.checked = True
 
 
 def _dealt(stacks: list[list[Node]]) -> Iterator[list[Node]]:
