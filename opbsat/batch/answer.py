@@ -84,7 +84,10 @@ def _ask(name: str, question: Question, options: Json, inputs: Json) -> Json:
                 return CheckResult.of_states(error).to_json()
             place, cause = value.name if isinstance(value, File) else f"`{key}`", str(error)
             raise InputError(f"{place}{',' if cause.startswith('line') else ':'} {cause}") from None
-    return dict(function(*matrices, **options).to_json())
+    record = dict(function(*matrices, **options).to_json())
+    if name == "bounds" and len(record["rows"]) == 1:  # the command prints a line for each size
+        return dict(record["rows"][0])
+    return record
 
 
 def _readable(value: Any, notation: Any, tolerance: Any) -> tuple[Any, Any, Any]:

@@ -8,6 +8,7 @@ import time
 from typing import Any
 
 from opbsat.batch.instances import Attachment, Instance, Json
+from opbsat.batch.questions import question_for
 from opbsat.model.version import VERSION
 
 FAMILY = "opbsat-results/"
@@ -24,7 +25,7 @@ def new_record(instance: Instance, answer: Json, seconds: float) -> Json:
     """`answer` has the keys of the question's command."""
     asked = instance.options | {key: x.path for key, x in instance.inputs.items() if isinstance(x, Attachment)}
     work = {"question": instance.question, "status": answer["status"], **answer, "asked": asked}
-    work.setdefault("backend", None)
+    work.setdefault("backend", _backend(instance))
     work |= {"seed": instance.options.get("seed", 0), "seconds": round(seconds, 6)}
     if instance.time_limit:
         work["time_limit"] = instance.time_limit
@@ -32,6 +33,15 @@ def new_record(instance: Instance, answer: Json, seconds: float) -> Json:
         work["memory_limit"] = instance.memory_limit
     work |= {"version": VERSION, "finished": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
     return labelled(work, instance)
+
+
+def _backend(instance: Instance) -> Any:
+    """For an answer that names none: the one that was asked for, or "direct" if the question uses no solver."""
+    if instance.fault or not instance.question:
+        return None
+    if "backend" not in question_for(instance.question, instance.options).options:
+        return "direct"
+    return instance.options.get("backend", "sat" if "solver" in instance.options else "auto")
 
 
 def failure(fault: str, reason: object) -> Json:

@@ -81,8 +81,13 @@ def _files_in(folder: str, outputs: Sequence[str]) -> list[str]:
     for name in names:
         path = os.path.join(folder, name)
         if os.path.isfile(path) and not any(same_file(path, output) for output in outputs):
-            with _opened(path) as lines:
-                head = list(islice(_significant(lines), tables.HEAD))
+            try:
+                with _opened(path) as lines:
+                    head = list(islice(_significant(lines), tables.HEAD))
+            except InputError:
+                if name.lower().endswith(_JSON_LINES) or not os.access(path, os.R_OK):
+                    raise
+                head = []
             if _holds_instances(path, head):
                 files.append(path)
             else:
