@@ -62,13 +62,12 @@ def best_bounds(
     top: int, pool: Pool, deadline: Deadline, progress: Callable[[int, int | None], None] | None
 ) -> dict[int, Best]:
     """For n = 1..top."""
-    summaries = [Summary({(): 1}, {(): Fraction(1)}, CycleIndex.of_widths(0, {(): Fraction(1)}))]
-    summaries += [summarise(n, top > n, pool, deadline) for n in range(1, min(top, CENSUS_QUBITS) + 1)]
+    summaries = [summarise(n, top > CENSUS_QUBITS, pool, deadline) for n in range(min(top, CENSUS_QUBITS) + 1)]
     counts = [sum(summary.classes.values()) for summary in summaries]
     best = {n: Best(count, count) for n, count in enumerate(counts) if n}
     if top <= CENSUS_QUBITS:
         return best
-    _validate(summaries, pool, deadline)
+    validate(summaries, pool, deadline)
     n = CENSUS_QUBITS + 1
     step = next_size(summaries, pool, deadline, progress)
     best[n] = Best(
@@ -95,6 +94,8 @@ def best_bounds(
 
 def summarise(n: int, with_index: bool, pool: Pool, deadline: Deadline) -> Summary:
     """Runs the n-qubit census, with its mass check. Without `with_index`, the cycle index is left empty."""
+    if n == 0:  # one class: an empty row
+        return Summary({(): 1}, {(): Fraction(1)}, CycleIndex.of_widths(0, {(): Fraction(1)}))
     walk = Walk(Tree(Filter(Constraints.parse(qubits=n))), _tally if with_index else _no_tally)
     tally: cycle_index.Tally = Counter()
     with contextlib.closing(walk.run(pool, deadline)) as parts:
@@ -147,7 +148,7 @@ def next_size(
     )
 
 
-def _validate(summaries: Sequence[Summary], pool: Pool, deadline: Deadline) -> None:
+def validate(summaries: Sequence[Summary], pool: Pool, deadline: Deadline) -> None:
     """The same code must reproduce the largest census from the smaller ones."""
     *smaller, truth = summaries
     n, step = len(smaller), next_size(smaller, pool, deadline)

@@ -1,0 +1,28 @@
+"""Censuses that the tests of counting share, each computed once, and the simple method as a second opinion."""
+
+import runpy
+from functools import cache
+
+from samples import ROOT
+
+from opbsat.algorithms.census import Tree
+from opbsat.algorithms.census_filter import Filter
+from opbsat.model.constraints import Constraints
+from opbsat.model.matrix import Matrix
+from opbsat.questions.census import enumerate_classes
+
+
+@cache
+def census(n):
+    return tuple(enumerate_classes(qubits=n))
+
+
+@cache
+def nodes(n, **constraints):
+    return tuple(Tree(Filter(Constraints.parse(qubits=n, **constraints))))
+
+
+def closure(n, most_variables=None):
+    """A matrix of every class, by closure under splits and merges."""
+    classes, _ = runpy.run_path(str(ROOT / "benchmarks" / "closure.py"))["closure"](n, most_variables)
+    return [Matrix([(x // 2 + 1) * (-1) ** x for x in row] for row in zip(*basis, strict=True)) for basis in classes]
