@@ -97,7 +97,8 @@ def test_a_full_disk_stops_the_run_and_the_same_command_finishes_it(undisturbed)
 
 
 @pytest.mark.parametrize("label", ['a"\\é', -12])
-def test_a_line_torn_anywhere_is_repaired(tmp_path, label):
+def test_a_line_torn_anywhere_is_repaired(tmp_path, monkeypatch, label):
+    monkeypatch.setattr(os, "fsync", lambda fd: None)
     out = tmp_path / "out.jsonl"
     run_batch([NO | {"id": label}], out)
     line = out.read_bytes()
@@ -229,6 +230,8 @@ def test_a_file_that_holds_something_else_is_left_alone(tmp_path, content):
     ("old", "new", "message"),
     [
         (b'"status": "no"', b'"status: "no"', "line 2: this line is not a result"),
+        (b"\n", b"\r", "line 1: this line is not a result"),
+        (b"\n", b" ", "line 1: this line is not a result"),
         (b"opbsat-results/1", b"opbsat-results/2", "line 1: the results have the format 'opbsat-results/2'"),
     ],
 )

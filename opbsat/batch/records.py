@@ -17,14 +17,14 @@ DECIDED = ("yes", "no")
 STATUSES = (*DECIDED, "unknown", "error")
 
 # The keys that belong to the instance's place in its file, and not to the work.
-_LABELS = ("id", "format", "file", "line", "key", "expect", "as_expected")
+_LABELS = ("id", "format", "question", "file", "line", "key", "expect", "as_expected")
 _ID = re.compile(rb'"(?:[^"\\]|\\.)*+(?:"|\\?$)|-?[0-9]*')
 
 
 def new_record(instance: Instance, answer: Json, seconds: float) -> Json:
     """`answer` has the keys of the question's command."""
     asked = instance.options | {key: x.path for key, x in instance.inputs.items() if isinstance(x, Attachment)}
-    work = {"question": instance.question, "status": answer["status"], **answer, "asked": asked}
+    work = {"status": answer["status"], **answer, "asked": asked}
     work.setdefault("backend", _backend(instance))
     work |= {"seed": instance.options.get("seed", 0), "seconds": round(seconds, 6)}
     if instance.time_limit:
@@ -51,7 +51,7 @@ def failure(fault: str, reason: object) -> Json:
 
 def labelled(work: Json, instance: Instance) -> Json:
     """The work under the id, the place and the expectation of this instance."""
-    record: Json = {"id": instance.id, "format": FORMAT}
+    record: Json = {"id": instance.id, "format": FORMAT, "question": instance.question}
     record.update(item for item in work.items() if item[0] not in _LABELS)
     if instance.expect is not None:
         record["expect"] = instance.expect
@@ -92,6 +92,8 @@ def to_line(record: Json) -> bytes:
 def is_torn(tail: bytes) -> bool:
     """Whether these bytes are the beginning of a line of ours. A power cut can leave zeros after them."""
     tail, opening, stamp = tail.rstrip(b"\0"), b'{"id": ', f', "format": "{FORMAT}"'.encode()
+    if b"\r" in tail or tail.count(stamp) > 1:  # several results whose line ends were mangled
+        return False
     if not tail.startswith(opening):
         return opening.startswith(tail)
     rest = tail[found.end() :] if (found := _ID.match(tail, len(opening))) else tail

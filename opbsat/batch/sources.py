@@ -152,7 +152,7 @@ def _significant(lines: Iterable[str]) -> Iterator[Line]:
     """Without blank lines and comments. A leading tab stays, since it parts cells; `#1,...` is a row, with its id."""
     for number, line in enumerate(lines, 1):
         text = line.strip(" \r\n\0\x1a\ufeff\u00a0\u200b")
-        if text.strip() and not re.match(r"\s*(?:#(?!\w*[,;\t])|//)", text):
+        if text.strip() and not re.match(r"\s*(?:#(?!\w*[,;\t])|//|```)", text):
             yield number, text.strip() if text.lstrip()[0] in "{}]" else text
 
 

@@ -114,10 +114,10 @@ class Store:
                 f"{self.path}, line {number}: the results have the format {brief(stamp)}, and this opbsat reads "
                 f"{records.FORMAT}. {_UNTOUCHED} Upgrade opbsat, or give -o another file."
             )
-        if self.size and os.pread(self._fd, min(self.size, 4096), 0).strip():
+        if records.FORMAT.encode() in os.pread(self._fd, 1 << 16, 0).lstrip().partition(b"\n")[0]:
             return InputError(
-                f"{self.path}, line {number}: this line is not a result. {_UNTOUCHED} Delete the line and run the "
-                "command again, or give -o another file."
+                f"{self.path}, line {number}: this line is not a result. {_UNTOUCHED} Mend or delete the line and run "
+                "the command again, or give -o another file."
             )
         return InputError(f"{self.path} holds something other than batch results. {_UNTOUCHED} Give -o another file.")
 

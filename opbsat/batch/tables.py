@@ -145,7 +145,7 @@ def _value(name: str, cell: str) -> Any:
     if name in SWITCHES:
         return _TRUTH.get(text.lower(), text)
     if name in _NUMBERS and (
-        found := re.fullmatch(r"([0-9]{1,18})(?:\.0+)?|[0-9]*\.?[0-9]+(?:[eE]-?[0-9]{1,2})?", text)
+        found := re.fullmatch(r"([0-9]{1,18})(?:\.0+)?|[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,2})?", text)
     ):
         return int(found[1]) if found[1] else float(text)
     if name == "expect" and text.startswith("{") and text.count("{") + text.count("[") < 100:

@@ -15,9 +15,10 @@ import logging
 import os
 import pickle
 import queue
+import socket
 import time
 from collections.abc import Callable, Coroutine, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError
 from typing import Any, NamedTuple
 
 from opbsat.model.errors import InputError, InternalError, brief
@@ -26,7 +27,8 @@ from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.pool import LocalPool, Outcome, Pool, Task
 
-CONNECT_SECONDS = 4
+# How long a scheduler may take to open its port, if it has only just been started, and then to answer.
+OPEN_SECONDS, CONNECT_SECONDS = 2, 10
 # Tasks in flight for each thread of the cluster: enough to hide the round trip.
 TASKS_PER_THREAD = 4
 # Dask gives up on a task that was on several workers when they died. It is then sent again, this many times.
@@ -48,6 +50,7 @@ def connect(address: str | os.PathLike[str]) -> Iterator[Pool]:
         raise ClusterError("--scheduler needs Dask. Install it with: pip install 'opbsat[cluster]'") from None
     with _quiet():
         try:
+            _knock(address)
             client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, EOFError, MemoryError, AssertionError):  # the last two: a server that speaks something else
             raise ClusterError(
@@ -77,6 +80,20 @@ def _resolved(address: Any) -> str:
             f"--scheduler: {brief(address, 80)} is neither an address, such as tcp://HOST:8786, nor a scheduler file."
         )
     return text
+
+
+def _knock(address: str) -> None:
+    """Raises OSError if nothing listens there. Dask would go on trying for as long as it gives a busy scheduler."""
+    scheme, _, place = address.rpartition("://")
+    host, _, port = place.rpartition(":")
+    patience = Deadline(OPEN_SECONDS)
+    while scheme in ("", "tcp", "tls"):
+        try:
+            return socket.create_connection((host.strip("[]"), int(port)), OPEN_SECONDS).close()
+        except ConnectionRefusedError:
+            if patience.remaining() <= 0:
+                raise
+            time.sleep(process.TICK)
 
 
 @contextlib.contextmanager
@@ -119,7 +136,8 @@ class _DaskPool:
             payload = pickle.dumps(dataclasses.replace(task, tag=None), pickle.HIGHEST_PROTOCOL)
             with self._connected():
                 future = self._client.submit(self._entry, VERSION, payload, key=key)
-                flying[key] = _Flight(task, losses, future, self._spawn(self._deliver(future, landed)))
+                flying[key] = _Flight(task, losses, future)
+                self._spawn(self._deliver(future, landed))
 
         try:
             while True:
@@ -147,7 +165,6 @@ class _DaskPool:
         finally:
             for flight in flying.values():
                 with contextlib.suppress(RuntimeError):  # the event loop has gone with the connection
-                    flight.delivery.cancel()
                     flight.future.release()
 
     async def _deliver(self, future: Any, landed: queue.SimpleQueue[tuple[str, Any]]) -> None:
@@ -174,8 +191,8 @@ class _DaskPool:
     async def _recount(self) -> None:
         self._threads = sum((await self._client.nthreads(asynchronous=True)).values())
 
-    def _spawn(self, coroutine: Coroutine[Any, Any, None]) -> Future[None]:
-        return asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
+    def _spawn(self, coroutine: Coroutine[Any, Any, None]) -> None:
+        asyncio.run_coroutine_threadsafe(coroutine, self._client.loop.asyncio_loop)
 
     @contextlib.contextmanager
     def _connected(self) -> Iterator[None]:
@@ -194,15 +211,12 @@ class _Flight(NamedTuple):
     task: Task
     losses: int
     future: Any
-    delivery: Future[None]
 
 
 def _entry_point() -> Callable[[str, bytes], bytes | str]:
     """A nested function is sent by value, so it also runs on a worker that lacks opbsat, and can say so."""
 
     def enter(version: str, payload: bytes) -> bytes | str:
-        import socket
-
         try:
             from opbsat.model.version import VERSION as installed
         except ImportError:
