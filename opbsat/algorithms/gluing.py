@@ -9,17 +9,21 @@ separately to each joint, so the pairs of classes are never listed.
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from math import factorial, inf, prod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import pairwise
+from math import factorial, prod
+from operator import mul
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from opbsat.algorithms.counting import repeats
-from opbsat.algorithms.cycle_index import CycleIndex, Cycles, Type
+from opbsat.algorithms.cycle_index import CycleIndex, Cycles
 from opbsat.model.errors import InternalError
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
+Array = NDArray[Any]
 
 
 class Joint(NamedTuple):
@@ -39,18 +43,36 @@ class Shape(NamedTuple):
     narrowest: int
 
 
-class _Rest:
-    """The cycles of columns of a type that are yet to be placed: each with its width, its copies and what it leaves."""
+class _Moves(NamedTuple):
+    """How a type is placed, a cycle of columns at a time. A *rest* is what is left of a type, and rest 0 is nothing.
 
-    def __init__(self, choices: Iterable[tuple[int, int, int, _Rest]]) -> None:
-        self.choices = tuple(choices)
+    Joints, cycles of columns and rests are numbered. The choices of rest r are `choices[starts[r]:starts[r + 1]]`.
+    """
+
+    joints: list[Joint]
+    # For each cycle of columns, its width, and the ways in which it makes each joint.
+    widths: Array
+    ways: Array
+    # The flat positions in `ways` that are not zero, and for each position how many of those lie before it.
+    offers: Array
+    before: Array
+    starts: Array
+    # A cycle of columns, how many like it the rest holds, and the rest that it leaves.
+    choices: Array
+    # The rest of each whole type.
+    types: Array
 
 
-# Weights by the numbers of variables in the columns that are placed so far, which are the bytes of the key.
-Widths = dict[int, int]
-Pending = dict[_Rest, Widths]
-# For each cycle of columns, its joints in increasing order, and the ways to make each.
-Offers = list[list[tuple[int, int]]]
+class _Terms(NamedTuple):
+    """Partly placed types, as parallel arrays. The joints and the widths so far are digits, the latest one last."""
+
+    joints: Array
+    widths: Array
+    rests: Array
+    weights: Array
+
+    def where(self, chosen: Array) -> _Terms:
+        return _Terms(*(field[chosen] for field in self))
 
 
 def glued_pairs(index: CycleIndex, parts: list[Counter[Shape]]) -> dict[Shape, int]:
@@ -66,17 +88,20 @@ def glued_pairs(index: CycleIndex, parts: list[Counter[Shape]]) -> dict[Shape, i
 
 def partial_sums(index: CycleIndex, part: int = 0, parts: int = 1) -> Counter[Shape]:
     """One of several independent shares of the sum over the joints, scaled to integers."""
-    joints, offers, roots = _numbered(index)
-    first = [[(joint, ways) for joint, ways in offered if joint % parts == part] for offered in offers]
-    groups = defaultdict(list)
-    for chosen, weights in _sides(roots, (), first, offers):
-        ways = prod([_identifications(joints[joint]) for joint in chosen])
-        groups[tuple([joints[joint][:2] for joint in chosen])].append(
-            (ways * factorial(index.qubits) // repeats(chosen), weights)
-        )
+    moves, base = _moves(index), 2**index.qubits // 2 + 1
+    nothing = np.zeros_like(moves.types)
+    whole = _Terms(nothing, nothing, moves.types, np.array(list(index.weights.values()), np.int64))
+    # Lists of joints with the same periods and widths, which are an outline, are paired up together.
+    outlines = defaultdict(list)
+    for first, joint in enumerate(moves.joints):
+        if (joint.period + joint.width) % parts == part:
+            for later, widths, weights in _sides(whole, first, moves, base):
+                joints = [joint, *(moves.joints[i] for i in later)]
+                ways = prod(map(_identifications, joints)) * factorial(index.qubits) // repeats([first, *later])
+                outlines[tuple([joint[:2] for joint in joints])].append((ways, widths, weights))
     total: Counter[Shape] = Counter()
-    for outline, members in groups.items():
-        total.update(_pair_up(outline, members))
+    for outline, members in outlines.items():
+        total.update(_pair_up(outline, members, base))
     return total
 
 
@@ -86,46 +111,68 @@ def _identifications(joint: Joint) -> int:
     return joint.period * prod(length for length, _ in joint.cycles) * repeats(joint.cycles)
 
 
-def _numbered(index: CycleIndex) -> tuple[list[Joint], Offers, Pending]:
-    """The joints in order, what each cycle of columns offers, and the types. Numbers hash faster than nested tuples."""
+def _moves(index: CycleIndex) -> _Moves:
     columns = sorted({column for kind in index.weights for column in kind})
     offered = [_offers(*column) for column in columns]
     joints = sorted(set().union(*offered))
-    rank = {joint: i for i, joint in enumerate(joints)}
     number = {column: i for i, column in enumerate(columns)}
+    starts = [0, 0]
+    choices: list[tuple[int, int, int]] = []
 
     @cache
-    def rest(kind: Type) -> _Rest:
-        return _Rest(
-            (number[column], sum(length for length, _ in column[1]), kind.count(column), rest(kind[:i] + kind[i + 1 :]))
-            for i, column in enumerate(kind)
-            if kind.index(column) == i
-        )
+    def rest(kind: tuple[int, ...]) -> int:
+        if not kind:
+            return 0
+        own = [(c, kind.count(c), rest(kind[:i] + kind[i + 1 :])) for i, c in enumerate(kind) if kind.index(c) == i]
+        choices.extend(own)
+        starts.append(len(choices))
+        return len(starts) - 2
 
-    offers = [sorted((rank[joint], ways) for joint, ways in offer.items()) for offer in offered]
-    return joints, offers, {rest(kind): {0: weight} for kind, weight in index.weights.items()}
+    types = [rest(tuple(map(number.__getitem__, kind))) for kind in index.weights]
+    widths = [sum(length for length, _ in cycles) for _, cycles in columns]
+    ways = np.array([[offer.get(joint, 0) for joint in joints] for offer in offered])
+    tables = widths, ways, np.flatnonzero(ways), np.append(0, np.cumsum(ways != 0)), starts, choices, types
+    return _Moves(joints, *(np.array(table, np.int64) for table in tables))
 
 
-def _sides(
-    pending: Pending, joints: tuple[int, ...], offers: Offers, later: Offers
-) -> Iterator[tuple[tuple[int, ...], Widths]]:
-    """For each decreasing list of joints, what one basis contributes. Each level places one more cycle of columns."""
-    most, shift = joints[-1] if joints else inf, 8 * len(joints)
-    branches: dict[int, Pending] = defaultdict(dict)
-    for kind, weights in pending.items():
-        if not kind.choices:
-            yield joints, weights
-        for column, width, copies, rest in kind.choices:
-            wider = [(key + (width << shift), weight * copies) for key, weight in weights.items() if weight]
-            for joint, ways in offers[column] if wider else ():
-                if joint > most:
-                    break
-                target = branches[joint].setdefault(rest, {})
-                for key, weight in wider:
-                    target[key] = target.get(key, 0) + weight * ways
-    while branches:
-        joint, branch = branches.popitem()
-        yield from _sides(branch, (*joints, joint), later, later)
+def _sides(whole: _Terms, first: int, moves: _Moves, base: int) -> Iterator[tuple[list[int], Array, Array]]:
+    """For each decreasing list of joints after the first, what one basis contributes: its weights by widths."""
+    terms, depth, count = _place(whole, np.full_like(whole.joints, first), first, moves, base), 0, len(moves.joints)
+    # All share the first joint. Leaving it out of the digits keeps a term's key within one word.
+    terms, last = terms._replace(joints=np.zeros_like(terms.joints)), terms.joints
+    while len(last):
+        done = terms.where(terms.rests == 0)
+        lists, starts = np.unique(done.joints, return_index=True)
+        digits = lists[:, None] // count ** np.arange(depth)[::-1] % count
+        for later, (start, end) in zip(digits.tolist(), pairwise([*starts.tolist(), len(done.joints)]), strict=True):
+            yield later, done.widths[start:end], done.weights[start:end]
+        terms, depth = _place(terms, last, 0, moves, base), depth + 1
+        last = terms.joints % count
+
+
+def _place(terms: _Terms, most: Array, least: int, moves: _Moves, base: int) -> _Terms:
+    """Places one more cycle of columns, on any joint from `least` to `most`. Like terms are added up, in order."""
+    source, choice = _ranges(moves.starts[terms.rests], moves.starts[terms.rests + 1])
+    column, copies, rest = moves.choices[choice].T
+    count, before = len(moves.joints), moves.before
+    move, offer = _ranges(before[column * count + least], before[column * count + most[source] + 1])
+    source, (column, joint) = source[move], np.divmod(moves.offers[offer], count)
+    factors = copies[move] * moves.ways[column, joint]
+    if np.abs(terms.weights[source] * factors.astype(float)).sum() > 2**62:
+        raise InternalError("the sum over the joints does not fit into 64 bits.")
+    fields = terms.joints[source] * count + joint, terms.widths[source] * base + moves.widths[column], rest[move]
+    keys = np.ravel_multi_index(fields, [int(field.max(initial=0)) + 1 for field in fields])
+    order = np.argsort(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    weights = np.add.reduceat((terms.weights[source] * factors)[order], firsts)
+    joints, widths, rests = (field[order[firsts]] for field in fields)
+    return _Terms(joints, widths, rests, weights).where(weights != 0)
+
+
+def _ranges(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Every (i, x) with starts[i] ≤ x < ends[i]."""
+    source = np.repeat(np.arange(len(starts)), ends - starts)
+    return source, np.arange(len(source)) + (ends - np.cumsum(ends - starts))[source]
 
 
 def _offers(period: int, cycles: Cycles) -> dict[Joint, int]:
@@ -138,17 +185,19 @@ def _offers(period: int, cycles: Cycles) -> dict[Joint, int]:
     return {Joint(period, sum(c[0] for c in shared), shared): ways for shared, ways in offers.items() if ways}
 
 
-def _pair_up(outline: tuple[tuple[int, ...], ...], members: list[tuple[int, Widths]]) -> Counter[Shape]:
-    """Σ ways * weights[a] * weights[b] by the shape of (a, b), over joints with the same periods and widths."""
-    import numpy as np
-
-    place = {key: i for i, key in enumerate(set().union(*(weights for _, weights in members)))}
-    left, right = np.zeros((2, len(members), len(place)), np.int64)
-    for row, (ways, weights) in enumerate(members):
-        places = [place[key] for key in weights]
-        left[row, places], right[row, places] = [ways * w for w in weights.values()], list(weights.values())
+def _pair_up(
+    outline: tuple[tuple[int, ...], ...], members: list[tuple[int, Array, Array]], base: int
+) -> Counter[Shape]:
+    """Σ ways * weights[a] * weights[b] by the shape of (a, b), over the lists of joints with one outline."""
+    ways, keys, weights = zip(*members, strict=True)
+    keys_seen, place = np.unique(np.concatenate(keys), return_inverse=True)
+    right = np.zeros((len(members), len(keys_seen)), np.int64)
+    right[np.repeat(np.arange(len(members)), list(map(len, keys))), place] = np.concatenate(weights)
+    if max(map(mul, ways, np.abs(right).max(axis=1).tolist())) >= 2**63:
+        raise InternalError("the sum over the joints does not fit into 64 bits.")
+    left = right * np.array(ways, np.int64)[:, None]
     periods, shared = np.array(outline).T
-    widths = np.array(list(place))[:, None] >> 8 * np.arange(len(outline)) & 255
+    widths = keys_seen[:, None] // base ** np.arange(len(outline))[::-1] % base
     totals = widths @ periods
     narrowest = (widths[:, None] + widths[None, :] - shared).min(axis=2)
     shapes = (np.add.outer(totals * 64, totals) * 64 + narrowest).ravel()
@@ -167,8 +216,8 @@ def _pair_up(outline: tuple[tuple[int, ...], ...], members: list[tuple[int, Widt
     )
 
 
-def _limbs(numbers: NDArray[Any], bits: int) -> Iterator[tuple[int, NDArray[Any]]]:
+def _limbs(numbers: Array, bits: int) -> Iterator[tuple[int, Array]]:
     signs = 1 - 2 * (numbers < 0)
-    sizes: NDArray[Any] = signs * numbers
+    sizes: Array = signs * numbers
     for shift in range(0, int(sizes.max()).bit_length(), bits):
         yield shift, signs * (sizes >> shift & (1 << bits) - 1)

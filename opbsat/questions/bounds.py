@@ -11,7 +11,6 @@ from opbsat.algorithms import counting
 from opbsat.model.constraints import whole_number
 from opbsat.model.errors import InputError, brief
 from opbsat.model.status import Result, Status
-from opbsat.questions.best_bounds import best_bounds
 from opbsat.questions.layers import MAX_COUNTED_QUBITS
 from opbsat.questions.numerals import aligned, digits, short
 from opbsat.questions.pools import pool_for
@@ -140,6 +139,8 @@ def bounds(
     rows = tuple(map(_paper_row, sizes))
     if paper_only:
         return BoundsResult(Status.YES, rows)
+    from opbsat.questions.best_bounds import best_bounds  # it imports numpy
+
     try:
         with connect() as pool:
             best = best_bounds(sizes[-1], pool, deadline, progress)
