@@ -1,16 +1,17 @@
 """`bounds`: the paper's table, and each formula of the best bounds against a census."""
 
 import csv
+import doctest
 import io
 from collections import Counter
 from fractions import Fraction
 from functools import cache
-from itertools import permutations, product
+from itertools import pairwise, permutations, product
 from math import comb
 
 import pytest
 from censuses import census, nodes
-from samples import cli
+from samples import ROOT, cli
 
 from opbsat.algorithms import bounds as formulas
 from opbsat.algorithms import burnside, corners, counting, gluing
@@ -196,15 +197,18 @@ def test_a_formula_that_contradicts_the_census_stops_the_answer():
 
 @pytest.mark.slow
 def test_the_best_bounds_for_five_to_eight_qubits():
-    rows = bounds("4..8").rows
+    result = bounds()
+    rows, manual = result.rows[2:], (ROOT / "docs" / "bounds.md").read_text(encoding="utf-8")
+    assert str(result).split("\n\n")[0] in manual
     assert rows[0].best_lower == rows[0].best_upper == 27385
     five, steps = rows[1], dict(rows[1].steps)
     assert (five.best_lower, five.best_upper) == (474_823_207_350_605, 2_727_203_299_514_654_591)
     figures = [f"{steps[name]:.2e}" for name in ("reducible_mass", "gluings", "gluings_times_bell")]
     assert figures == ["9.39e+12", "1.27e+17", "1.33e+27"]
+    assert all(f"{value:,}" in manual for name, value in five.steps if name != "gluings_times_bell")
     assert "over 4·10^14" in FIVE_QUBIT_SIZE
     assert five.best_lower // 10**14 == 4
-    for smaller, row in zip(rows, rows[1:], strict=False):
+    for smaller, row in pairwise(rows):
         assert row.lower <= counting.joins(smaller.best_lower) < row.best_lower < row.best_upper < row.upper
 
 
@@ -264,3 +268,7 @@ def test_integers_past_pythons_digit_limit_are_written_in_full():
 def test_bad_sizes_are_refused(sizes, message):
     with pytest.raises(InputError, match=message):
         bounds(sizes)
+
+
+def test_the_examples_in_the_manual():
+    assert doctest.testfile(str(ROOT / "docs" / "bounds.md"), module_relative=False, encoding="utf-8") == (0, 5)

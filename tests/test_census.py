@@ -1,6 +1,7 @@
 """`enumerate`: the census against published values, brute force, the simple method and `search --all`."""
 
 import dataclasses
+import doctest
 import random
 from collections import Counter
 from fractions import Fraction
@@ -9,7 +10,7 @@ from itertools import product
 import networkx as nx
 import pytest
 from censuses import census, closure
-from samples import EXAMPLE, IRREDUCIBLE, SHARED, cli
+from samples import EXAMPLE, IRREDUCIBLE, ROOT, SHARED, cli
 
 from opbsat.algorithms import mass
 from opbsat.algorithms.canonical import LetterGraph
@@ -364,3 +365,7 @@ def test_the_exit_status():
     refused = cli("enumerate", "-n", 5)
     assert (refused.returncode, refused.stdout) == (2, "")
     assert "4·10^14" in refused.stderr
+
+
+def test_the_examples_in_the_manual():
+    assert doctest.testfile(str(ROOT / "docs" / "census.md"), module_relative=False, encoding="utf-8") == (0, 5)
