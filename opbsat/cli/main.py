@@ -132,7 +132,9 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run())
+    status = run()
+    gc.freeze()  # spares the interpreter a last collection
+    sys.exit(status)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

@@ -28,6 +28,10 @@ def conquer(constraints: Constraints, method: Method, pool: Pool, deadline: Dead
     verdict = process.call(decide, constraints, method, True, deadline=deadline)
     if verdict.status is not Status.UNKNOWN:
         return verdict
+    return in_cubes(constraints, method, pool, deadline)
+
+
+def in_cubes(constraints: Constraints, method: Method, pool: Pool, deadline: Deadline) -> Verdict:
     problem = SearchProblem(constraints)
     open_cubes = process.call(split, problem, pool.size * _CUBES_PER_CORE, deadline=deadline)
     tasks = [Task(_solve_cube, (problem, method, cube), tag=cube) for cube in open_cubes]

@@ -6,8 +6,9 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from opbsat.certificates.counting import counting_reason
 from opbsat.encodings import search as encoding
 from opbsat.formats.atomic import PathLike
 from opbsat.model.constraints import Constraints
@@ -20,7 +21,9 @@ from opbsat.questions.solving import require_destination
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline, TimeLimitError
 from opbsat.solvers.method import Method
-from opbsat.solvers.pool import Pool
+
+if TYPE_CHECKING:
+    from opbsat.solvers.pool import Pool
 
 
 @dataclass(frozen=True)
@@ -139,8 +142,6 @@ def search(
 
 def require_reach(constraints: Constraints, method: Method) -> None:
     """Refuses at once a question that no method of this back end could answer."""
-    from opbsat.certificates.counting import counting_reason
-
     if not counting_reason(constraints):
         reason = encoding.too_large(encoding.merged(constraints))
         if reason and (method.backend != "auto" or constraints.no_twins):

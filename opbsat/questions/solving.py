@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from opbsat.encodings.problem import Problem
 from opbsat.formats.atomic import PathLike, require_writable
 from opbsat.model.errors import InputError, InternalError, brief
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Status
-from opbsat.model.table import Row
 from opbsat.solvers.method import Method
+
+if TYPE_CHECKING:
+    from opbsat.encodings.problem import Problem
 
 
 def solve(problem: Problem, method: Method) -> Any:
@@ -25,7 +26,7 @@ def solve(problem: Problem, method: Method) -> Any:
     return encoding.decode(solver.model()) if status is Status.YES else None
 
 
-def found_basis(rows: Iterable[Iterable[int]] | Iterable[Row]) -> Matrix:
+def found_basis(rows: Iterable[Iterable[int]]) -> Matrix:
     """Rows that opbsat made itself, so that a fault in them is not the user's."""
     try:
         return Matrix(rows)
