@@ -25,7 +25,7 @@ OBJECTS = [{"spectra": "3,1/3,1/3,1"}, {"spectra": [[4], [4], [2, 2]]}]
 @pytest.mark.parametrize(
     ("name", "text", "lines"),
     [
-        ("a.txt", "# two\n3,1/3,1/3,1  # shift\n\n(4),(4),(2,2)", [2, 4]),
+        ("a.txt", "#4,4/2\n3,1/3,1/3,1  # shift\n\n(4),(4),(2,2)", [2, 4]),
         ("a.txt", "3,1;3,1;3,1\r4\t4\t2²\r", [1, 2]),
         ("a.txt", "[[3,1],[3,1],[3,1]]\n[[4],[4],[2,2]]\n", [1, 2]),
         ("a.csv", '"3,1/3,1/3,1",\r\n"4/4/2,2",\r\n,\r\n', [1, 2]),
@@ -106,6 +106,7 @@ def test_a_malformed_line_costs_itself_alone(tmp_path, line, cause):
         (["id,spectra", "a,3,1/3,1/3,1", "b,2/2"], "Put spectra in quotes"),
         (["id,spectra", 'a,"2/2', "b,2/2"], 'quotes (") in this row do not match'),
         (['a,"3,1/3,1/3,1",no', "2/2"], "Add a header"),
+        (["{", "2/2", "2/1,1"], "has the part '{'"),
         (["spectra,time_limit", '2/2,"1,5"', "2/2,"], "`time_limit`"),
         (["id,spectra", "a,02-Feb", "b,2/2"], "'02-feb'"),
         (["id,spectra", "café,2/2", "b,2/2"], "Save the file as UTF-8"),
@@ -113,8 +114,8 @@ def test_a_malformed_line_costs_itself_alone(tmp_path, line, cause):
 )
 def test_a_malformed_row_costs_itself_alone(tmp_path, rows, cause):
     (tmp_path / "a.csv").write_bytes("\n".join(rows).encode("cp1252"))
-    bad, good = solve(tmp_path / "a.csv")
-    assert cause in bad["reason"] and good["status"] == "yes"
+    bad, *good = solve(tmp_path / "a.csv")
+    assert cause in bad["reason"] and {record["status"] for record in good} == {"yes"}
 
 
 @pytest.mark.parametrize(

@@ -258,6 +258,12 @@ def test_no_scheduler_at_the_address(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_port_that_stays_silent(monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
+    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(InputError, match="no Dask scheduler answers"):
+        cluster.connect(f"127.0.0.1:{silent.getsockname()[1]}").__enter__()
+
+
 @pytest.mark.parametrize("address", ["", "scheduler", "missing.json", "127.0.0.1:99999", 8786, __file__])
 def test_a_malformed_address(address):
     with pytest.raises(InputError, match="--scheduler"), cluster.connect(address):

@@ -22,6 +22,7 @@ from opbsat.model.errors import InputError, brief
 STDIN, PYTHON = "stdin", "python"
 _JSON_LINES = (".jsonl", ".ndjson")
 _SUFFIXES = (*_JSON_LINES, ".json", ".csv", ".tsv", ".txt")
+_ID_HEADER = re.compile(r'(?i)"?(?:id|name)"? *[,;\t]')
 _NO_ENTRY = 'an instance is a dictionary, such as {"question": "search", "spectra": "3,1/3,1/3,1"}'
 
 
@@ -113,7 +114,11 @@ def _holds_results(head: list[Line]) -> bool:
 
 
 def _is_json(path: str, head: list[Line]) -> bool:
-    return any(re.match(r"\[?\s*\{|\[$", text) for _, text in head) or path.lower().endswith((*_JSON_LINES, ".json"))
+    """By the majority of the lines, so that one stray line does not decide for the others."""
+    objects = sum(bool(re.match(r"\[?\s*\{|\[$|\]$", text)) for _, text in head)
+    return (
+        path.lower().endswith((*_JSON_LINES, ".json")) or 2 * objects >= len(head) or bool(objects and _is_spread(head))
+    )
 
 
 def _from_file(path: str) -> Iterator[Entry]:
@@ -149,11 +154,14 @@ def _whole(lines: Iterable[Line], source: Source) -> str:
 
 
 def _significant(lines: Iterable[str]) -> Iterator[Line]:
-    """Without blank lines and comments. A leading tab stays, since it parts cells; `#1,...` is a row, with its id."""
+    """Without blank lines and comments. A leading tab stays, since it parts cells."""
+    ids_first = False  # below such a header, `#1,...` is a row with its id
     for number, line in enumerate(lines, 1):
         text = line.strip(" \r\n\0\x1a\ufeff\u00a0\u200b")
-        if text.strip() and not re.match(r"\s*(?:#(?!\w*[,;\t])|//|```)", text):
-            yield number, text.strip() if text.lstrip()[0] in "{}]" else text
+        bare = text.strip()
+        if bare and (not bare.startswith(("#", "//", "```")) or (ids_first and re.match(r"#\w*[,;\t]", text))):
+            ids_first = ids_first or bool(_ID_HEADER.match(text))
+            yield number, bare if bare[0] in "{}]" else text
 
 
 @contextlib.contextmanager

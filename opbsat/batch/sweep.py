@@ -37,6 +37,9 @@ class Sweep:
         texts = self._everything() if self._sample is None else self._drawn(self._sample)
         return ({"id": text, "question": "search", "spectra": text} | self._conditions for text in texts)
 
+    def __repr__(self) -> str:
+        return f"<Sweep of {short(self._sample or self.total)} {self._qubits}-qubit instances: iterate over it>"
+
     def _everything(self) -> Iterator[str]:
         spectra = sorted(map(self._spectra.at, range(self._spectra.count)), reverse=True)
         return map("/".join, combinations_with_replacement(map(format_spectrum, spectra), self._qubits))

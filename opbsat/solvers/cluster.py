@@ -16,9 +16,10 @@ import os
 import pickle
 import queue
 import socket
+import threading
 import time
 from collections.abc import Callable, Coroutine, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple
 
 from opbsat.model.errors import InputError, InternalError, brief
@@ -28,7 +29,7 @@ from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.pool import LocalPool, Outcome, Pool, Task
 
 # How long a scheduler may take to open its port, if it has only just been started, and then to answer.
-OPEN_SECONDS, CONNECT_SECONDS = 2, 10
+OPEN_SECONDS, CONNECT_SECONDS = 2, 8
 # Tasks in flight for each thread of the cluster: enough to hide the round trip.
 TASKS_PER_THREAD = 4
 # Dask gives up on a task that was on several workers when they died. It is then sent again, this many times.
@@ -51,11 +52,11 @@ def connect(address: str | os.PathLike[str]) -> Iterator[Pool]:
     with _quiet():
         try:
             _knock(address)
-            client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            client = _in_time(lambda: distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, EOFError, MemoryError, AssertionError):  # the last two: a server that speaks something else
             raise ClusterError(
                 f"--scheduler: no Dask scheduler answers at {address}. Start one with `dask scheduler`, and give the "
-                "address that it prints."
+                "address that it prints after `Scheduler at`."
             ) from None
         except (ValueError, TypeError, RuntimeError, OverflowError) as error:
             raise ClusterError(f"--scheduler: cannot use {brief(address, 80)}: {error}") from None
@@ -94,6 +95,20 @@ def _knock(address: str) -> None:
             if patience.remaining() <= 0:
                 raise
             time.sleep(process.TICK)
+
+
+def _in_time(make: Callable[[], Any]) -> Any:
+    """Dask's own timeout leaves out the handshake, for which it waits for ever at a silent port such as a dashboard."""
+    made: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            made.set_result(make())
+        except Exception as error:
+            made.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return made.result(CONNECT_SECONDS)
 
 
 @contextlib.contextmanager
