@@ -19,6 +19,7 @@ from opbsat.encodings.formula import Formula
 from opbsat.encodings.problem import SearchProblem
 from opbsat.model.constraints import LOCC_CHOICES, Constraints
 from opbsat.questions import conquering
+from opbsat.questions.repairing import Repairer
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
 from opbsat.solvers.pool import LocalPool
@@ -89,10 +90,20 @@ def test_weights_refute_only_what_the_solver_refutes():
 def test_halving_and_annealing_give_the_wanted_spectra(seed):
     spectra = opbsat.random_basis(4, seed).spectra
     attempts = (halving.by_annealing(spectra, random.Random(k), 100) for k in range(20))
-    assert oracle.spectra(next(filter(None, attempts))) == spectra
+    assert oracle.spectra(next(rows for error, rows in attempts if not error)) == spectra
     doubled = (*(tuple(2 * d for d in spectrum) for spectrum in spectra), (3, 2, *[1] * 11))
     found = halving.by_halving(doubled, lambda smaller: opbsat.search(smaller).matrix)
     assert oracle.spectra(opbsat.Matrix(found).rows) == doubled
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_repair_gives_the_wanted_spectra_or_nothing(seed):
+    rng, spectra = random.Random(seed), opbsat.random_basis(5, seed).spectra
+    _, rough = halving.by_annealing(spectra, rng, 0)
+    mended = Repairer(Constraints(spectra)).repair(rough, rng, 10**6)
+    assert opbsat.Matrix(mended).spectra == spectra
+    impossible = ((2, 2),) * 3
+    assert Repairer(Constraints(impossible)).repair(halving.by_annealing(impossible, rng, 9)[1], rng, 10**6) is None
 
 
 def test_the_cubes_cover_every_assignment_once():

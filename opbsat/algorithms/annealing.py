@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 from opbsat.model.spectra import Spectrum
 
-_TEMPERATURE = 0.5
+_TEMPERATURE = 0.8
 _REWEIGHING_STEPS = 200
 
 

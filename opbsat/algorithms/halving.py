@@ -56,8 +56,11 @@ def by_halving(spectra: Sequence[Spectrum], solve: Callable[[list[Spectrum]], Se
     return build(spectra)
 
 
-def by_annealing(spectra: Sequence[Spectrum], rng: random.Random, sweeps: int) -> Labelled | None:
-    """Halves without asking whether it can work, and at each size on the way back repairs the spectra by annealing."""
+def by_annealing(spectra: Sequence[Spectrum], rng: random.Random, sweeps: int) -> tuple[int, Labelled]:
+    """Halves without asking whether it can work, and anneals at each size on the way back.
+
+    The result is a basis, after its distance from the wanted spectra.
+    """
 
     def approach(target: Sequence[Spectrum]) -> tuple[int, Labelled]:
         n = len(target)
@@ -68,8 +71,7 @@ def by_annealing(spectra: Sequence[Spectrum], rng: random.Random, sweeps: int) -
         rows = _double(approach(_sizes(pieces))[1], pieces, j, target[j])
         return anneal(rows, target, rng, sweeps * n * 2**n)
 
-    error, rows = approach(spectra)
-    return None if error else rows
+    return approach(spectra)
 
 
 def _coarseness(spectrum: Spectrum) -> int:

@@ -12,6 +12,7 @@ from opbsat.model.constraints import Constraints
 from opbsat.model.errors import InternalError
 from opbsat.model.status import Status
 from opbsat.questions.deciding import Verdict, checked, decide, first_catch
+from opbsat.questions.hunting import Hunt
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method, Solver
@@ -36,8 +37,8 @@ def in_cubes(constraints: Constraints, method: Method, pool: Pool, deadline: Dea
     open_cubes = process.call(split, problem, pool.size * _CUBES_PER_CORE, deadline=deadline)
     tasks = [Task(_solve_cube, (problem, method, cube), tag=cube) for cube in open_cubes]
     if method.backend == "auto" and not constraints.no_twins and pool.size > 1:
-        attempts = range(4, 2**31) if constraints.qubits >= _HUNTED_QUBITS else range(2, 4)
-        tasks.insert(0, Task(first_catch, (constraints, method.seed, attempts)))
+        attempts = range(2, 2**31) if constraints.qubits >= _HUNTED_QUBITS else range(2, 4)
+        tasks.insert(0, Task(first_catch, (Hunt(constraints, method.seed), attempts)))
     remaining = set(open_cubes)
     with contextlib.closing(pool.run(tasks, deadline)) as outcomes:
         for outcome in outcomes:

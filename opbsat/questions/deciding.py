@@ -17,6 +17,7 @@ from opbsat.encodings import search
 from opbsat.model.constraints import Constraints
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Status
+from opbsat.questions.hunting import Hunt, effort
 from opbsat.questions.solving import found_basis
 from opbsat.solvers.method import Method, Solver
 
@@ -24,9 +25,9 @@ from opbsat.solvers.method import Method, Solver
 _SOLVER_ALONE = 4
 # By qubits: the conflicts that the solver gets after each attempt of the hunt. Most five-qubit questions need less
 # than one turn; from seven qubits on, the hunt finds far more than the solver does.
-_TURN = {5: 20_000, 6: 20_000, 7: 4_000, 8: 1_000}
-# The attempts that the hunt gets before the whole formula is built, and in all if that is too large to build.
-_HEAD_START = {5: 1, 6: 2, 7: 4, 8: 4}
+_TURN = {5: 20_000, 6: 10_000, 7: 2_000, 8: 1_000}
+# The further attempts that the hunt gets before the whole formula is built, and in all if that is too large to build.
+_HEAD_START = {5: 0, 6: 0, 7: 3, 8: 3}
 _ATTEMPTS_ALONE = 16
 _BRIEF_CONFLICTS = 5_000
 
@@ -63,31 +64,27 @@ def decide(constraints: Constraints, method: Method, brief: bool = False) -> Ver
     n = constraints.qubits
     if method.backend != "auto" or n <= _SOLVER_ALONE or (constraints.no_twins and not too_large):
         return run_solver(_BRIEF_CONFLICTS if brief else None)
-    attempts = count()
-    verdict = first_catch(constraints, method.seed, islice(attempts, 1))
+    hunt, attempts = Hunt(constraints, method.seed), count()
+    verdict = first_catch(hunt, islice(attempts, 1 if n == 5 else 2))
     verdict = verdict or (_by_weights(constraints) if n > 5 else None)
-    head_start = _ATTEMPTS_ALONE if too_large and not brief else _HEAD_START[n]
-    verdict = verdict or first_catch(constraints, method.seed, islice(attempts, head_start - 1))
-    if verdict or too_large:
-        return verdict or Verdict(
-            Status.UNKNOWN, "sampling", reason=f"sampling found none, and {too_large}".rstrip(".")
-        )
-    if brief:
-        return run_solver(_BRIEF_CONFLICTS) if n == 5 else Verdict(Status.UNKNOWN, "sat")
-    while True:
-        attempt = next(attempts)
-        verdict = run_solver(_TURN[n] * (attempt & -attempt))
-        if verdict.status is not Status.UNKNOWN:
-            return verdict
-        if caught := first_catch(constraints, method.seed, [attempt]):
-            return caught
+    if too_large:
+        verdict = verdict or first_catch(hunt, islice(attempts, 0 if brief else _ATTEMPTS_ALONE))
+        return verdict or Verdict(Status.UNKNOWN, "sampling", reason=f"sampling found none, and {too_large[:-1]}")
+    if verdict or brief:
+        return verdict or (run_solver(_BRIEF_CONFLICTS) if n == 5 else Verdict(Status.UNKNOWN, "sat"))
+    verdict = first_catch(hunt, islice(attempts, _HEAD_START[n]))
+    turn = 0
+    while verdict is None:
+        turn += 1
+        verdict = run_solver(_TURN[n] * effort(turn))
+        if verdict.status is Status.UNKNOWN:
+            verdict = first_catch(hunt, islice(attempts, 1))
+    return verdict
 
 
-def first_catch(constraints: Constraints, seed: int, attempts: Iterable[int]) -> Verdict | None:
-    from opbsat.questions.hunting import hunt
-
-    for attempt in attempts:
-        for matrix, name in hunt(constraints, seed, attempt):
+def first_catch(hunt: Hunt, attempts: Iterable[int]) -> Verdict | None:
+    for number in attempts:
+        for matrix, name in hunt.attempt(number):
             return Verdict(Status.YES, name, matrix)
     return None
 

@@ -5,8 +5,10 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from opbsat.algorithms import guessing, halving
+from opbsat.algorithms import halving
 from opbsat.certificates.counting import counting_reason
 from opbsat.certificates.witnesses import basis_fault
 from opbsat.encodings import search
@@ -18,50 +20,73 @@ from opbsat.model.table import Row
 from opbsat.questions.solving import found_basis
 from opbsat.solvers.method import Method
 
+if TYPE_CHECKING:
+    from opbsat.questions.repairing import Repairer
+
 # A basis, and the name of the method that found it.
 Catch = tuple[Matrix, str]
 
 _CONFLICTS = 2000
 _GUESSES = 8
-_SWEEPS = 100
+_SWEEPS = 60
+# The formula of eight qubits takes gigabytes, so it is not built a second time for repairs.
+_REPAIRED_QUBITS = 7
 
 
-def hunt(constraints: Constraints, seed: int, attempt: int) -> Iterator[Catch]:
-    """The bases that one attempt finds. Attempt 0 is the cheapest, and later ones differ in their random choices."""
-    if constraints.no_twins:  # the constructions all start from twins
-        return
-    rng = random.Random(f"{seed}/{attempt}")
-    for matrix, name in _candidates(search.merged(constraints), rng, attempt):
-        if basis_fault(matrix, constraints) is None:
-            yield matrix, name
+def effort(attempt: int) -> int:
+    """1, 2, 1, 4, 1, 2, 1, 8, ...: short and long attempts get the same share of the time."""
+    return attempt & -attempt
 
 
-def _candidates(constraints: Constraints, rng: random.Random, attempt: int) -> Iterator[Catch]:
-    given = [spectrum for spectrum in constraints.spectra if spectrum]
-    if len(given) == constraints.qubits:
-        yield from _with_spectra(given, rng, attempt)
-        return
-    if spectra := guessing.guess_spectra(constraints, rng):
-        yield from _with_spectra(spectra, rng, attempt)
-    for _ in range(0 if given else _GUESSES):
-        yield guessing.guess_basis(constraints, rng), "sampling"
-    # Few labels make a much smaller formula, and most questions that have a solution have a narrow one.
-    width = max([2 + attempt, *map(len, given)])
-    narrow = replace(constraints, max_per_column=width)
-    if attempt < 3 and width < search.free_labels(constraints) and (rows := _briefly(narrow)):
-        yield found_basis(rows), "sat"
+class Hunt:
+    def __init__(self, constraints: Constraints, seed: int) -> None:
+        self._asked, self._constraints, self._seed = constraints, search.merged(constraints), seed
 
+    def attempt(self, number: int) -> Iterator[Catch]:
+        """The bases that one attempt finds. Attempt 0 is the cheapest, and the others differ in their random choices."""
+        if not self._asked.no_twins:  # the constructions all start from twins
+            for matrix, name in self._candidates(random.Random(f"{self._seed}/{number}"), number):
+                if basis_fault(matrix, self._asked) is None:
+                    yield matrix, name
 
-def _with_spectra(spectra: Sequence[Spectrum], rng: random.Random, attempt: int) -> Iterator[Catch]:
-    def smaller(halved: list[Spectrum]) -> Sequence[Row] | None:
-        return _briefly(Constraints(tuple(halved))) if len(halved) < len(spectra) > 5 else None
+    def _candidates(self, rng: random.Random, number: int) -> Iterator[Catch]:
+        constraints = self._constraints
+        given = [spectrum for spectrum in constraints.spectra if spectrum]
+        if len(given) == constraints.qubits:
+            yield from self._with_spectra(given, rng, number)
+            return
+        from opbsat.algorithms import guessing
 
-    if attempt == 0:
-        rows, name = halving.by_halving(spectra, smaller), "halving"
-    else:
-        rows, name = halving.by_annealing(spectra, rng, _SWEEPS * (attempt & -attempt)), "annealing"
-    if rows:
-        yield found_basis(rows), name
+        if spectra := guessing.guess_spectra(constraints, rng):
+            yield from self._with_spectra(spectra, rng, number)
+        for _ in range(0 if given else _GUESSES):
+            yield guessing.guess_basis(constraints, rng), "sampling"
+        # Few labels make a much smaller formula, and most questions that have a solution have a narrow one.
+        width = max([2 + number, *map(len, given)])
+        narrow = replace(constraints, max_per_column=width)
+        if number < 3 and width < search.free_labels(constraints) and (rows := _briefly(narrow)):
+            yield found_basis(rows), "sat"
+
+    def _with_spectra(self, spectra: Sequence[Spectrum], rng: random.Random, number: int) -> Iterator[Catch]:
+        def smaller(halved: list[Spectrum]) -> Sequence[Row] | None:
+            return _briefly(Constraints(tuple(halved))) if len(halved) < len(spectra) > 5 else None
+
+        if number == 0:
+            if rows := halving.by_halving(spectra, smaller):
+                yield found_basis(rows), "halving"
+            return
+        error, rows = halving.by_annealing(spectra, rng, _SWEEPS * effort(number))
+        if not error:
+            yield found_basis(rows), "annealing"
+        repairable = all(self._constraints.spectra) and len(spectra) <= _REPAIRED_QUBITS
+        if repairable and (mended := self._repairer.repair(rows, rng, _CONFLICTS // 2 * effort(number))):
+            yield found_basis(mended), "annealing+sat"
+
+    @cached_property
+    def _repairer(self) -> Repairer:
+        from opbsat.questions.repairing import Repairer
+
+        return Repairer(self._constraints)
 
 
 def _briefly(constraints: Constraints) -> Sequence[Row] | None:

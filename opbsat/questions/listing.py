@@ -192,11 +192,11 @@ def _bases(constraints: Constraints, method: Method, with_forms: bool) -> Iterat
             yield BasisClass(matrix, regime, graph.automorphism_count(), pieces == len(matrix.names))
 
     if method.backend == "auto" and constraints.qubits >= _HUNTED_QUBITS:
-        from opbsat.questions.hunting import hunt
+        from opbsat.questions.hunting import Hunt
 
-        last_catch = 0
+        hunt, last_catch = Hunt(constraints, method.seed), 0
         for attempt in count():
-            for matrix, _ in hunt(constraints, method.seed, attempt):
+            for matrix, _ in hunt.attempt(attempt):
                 for basis in novel(matrix):
                     last_catch = attempt
                     yield basis

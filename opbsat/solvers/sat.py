@@ -48,6 +48,10 @@ class SatSolver:
     def model(self) -> Assignment:
         return Assignment(self._solver.get_model() or ())
 
+    def core(self) -> list[int]:
+        """After "no": assumptions that cannot all hold. There are none if the formula itself has no model."""
+        return sorted(self._solver.get_core() or ())
+
     def implied(self, assumptions: Sequence[int]) -> list[int] | None:
         """What unit propagation derives from the assumptions, or None if it fails. For the MiniSat family only."""
         consistent, literals = self._solver.propagate(assumptions=list(assumptions))

@@ -51,7 +51,7 @@ class Unknown:
         """Corners r and s hold the same variable in direction j."""
         return self.layers[j].same[cube.edge(j, r)][cube.edge(j, s)]
 
-    def corner(self, row: Row) -> int:
+    def corner(self, row: Sequence[int]) -> int:
         """A row's side marking."""
         return sum((row[c] < 0) << j for j, c in enumerate(self.columns))
 

@@ -1,0 +1,82 @@
+"""The sample cases, and fresh ones. A fresh "yes" is the spectra of a basis that is built here."""
+
+from __future__ import annotations
+
+import json
+import random
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import opbsat
+from benchmarks.measure import ROOT
+from opbsat.algorithms.components import column_components
+
+Spectra = list[list[int]]
+
+
+class Case(NamedTuple):
+    name: str
+    spectra: str
+    expect: str
+
+    @property
+    def qubits(self) -> int:
+        return self.spectra.count("/") + 1
+
+
+def samples() -> list[Case]:
+    records = map(json.loads, (ROOT / "instances" / "spectra-benchmark.jsonl").read_text().splitlines())
+    return [Case(record["id"], record["spectra"], record["expect"]) for record in records]
+
+
+def text(spectra: Spectra) -> str:
+    return "/".join(",".join(map(str, sorted(spectrum, reverse=True))) for spectrum in spectra)
+
+
+def walked(n: int, rng: random.Random, moves: int | None = None) -> Spectra:
+    """The spectra after random merges and splits, from the protocol in which the parties measure in turn."""
+    rows = [
+        [(1 + j + n * (r % 2**j)) * (-1 if r >> j & 1 else 1) for j in range(n)]  #
+        for r in range(2**n)
+    ]
+    fresh = n * 2**n
+    for _ in range(rng.randint(2**n, 2 ** (n + 1)) if moves is None else moves):
+        j = rng.randrange(n)
+        variables = sorted({abs(row[j]) for row in rows})
+        if rng.random() < 0.6 and len(variables) > 1:
+            kept, gone = rng.sample(variables, 2)
+            moved, letter = [r for r, row in enumerate(rows) if abs(row[j]) == gone], kept * rng.choice([1, -1])
+        else:
+            k, letter = rng.choice(variables), (fresh := fresh + 1)
+            pieces = [c for c in column_components(list(map(tuple, rows)), j) if abs(rows[c[0]][j]) == k]
+            moved = [r for piece in pieces if rng.random() < 0.5 for r in piece]
+        for r in moved:
+            rows[r][j] = letter if rows[r][j] > 0 else -letter
+    return [list(Counter(k for k in column if k > 0).values()) for column in zip(*rows, strict=True)]
+
+
+def fresh_yes(n: int, rng: random.Random) -> Iterator[Case]:
+    while True:
+        yield Case(f"n{n}-fresh", text(walked(n, rng)), "yes")
+
+
+def tight_yes(n: int, rng: random.Random) -> Iterator[Case]:
+    """Thoroughly mixed and nearly maximal bases, whose spectra few other bases share."""
+    while True:
+        yield Case(f"n{n}-tight", text(list(map(list, opbsat.random_basis(n, rng.randrange(2**31)).spectra))), "yes")
+
+
+def mixed(n: int, rng: random.Random) -> Iterator[str]:
+    """Columns of different bases side by side, within the bound on the number of variables. The answer is open."""
+    while True:
+        spectra = rng.sample([spectrum for _ in range(n) for spectrum in walked(n, rng)], n)
+        if sum(map(len, spectra)) < 2**n:
+            yield text(spectra)
+
+
+def fresh_no(n: int, rng: random.Random) -> Iterator[Case]:
+    """opbsat picks these out. The benchmark then checks each answer by its certificate and against the baselines."""
+    for spectra in mixed(n, rng):
+        if opbsat.search(spectra).status == "no":
+            yield Case(f"n{n}-fresh", spectra, "no")
