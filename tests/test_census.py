@@ -228,6 +228,11 @@ def test_shards_partition_the_census(question, shards):
     assert sum(map(bool, parts)) > 1
 
 
+def test_shards_are_about_even():
+    sizes = [enumerate_classes(qubits=4, variables="..8", shard=(k, 4)).result.count for k in range(1, 5)]
+    assert max(sizes) < 2 * min(sizes)
+
+
 def test_the_order_does_not_depend_on_the_jobs():
     one, three = (list(enumerate_classes(qubits=4, max_per_column=2, jobs=jobs)) for jobs in (1, 3))
     assert one == three
@@ -263,12 +268,18 @@ def test_a_narrow_part_of_five_qubits():
 
 
 @pytest.mark.slow
-def test_random_five_qubit_bases_are_found_from_their_spectra():
-    bases = (random_basis(5, seed) for seed in range(400))
-    for matrix in sorted(bases, key=lambda matrix: -sum(spectrum[0] for spectrum in matrix.spectra))[:5]:
-        listed = forms(enumerate_classes(matrix.spectra))
-        assert form(matrix) in listed
-        assert len(set(listed)) == len(listed)
+@pytest.mark.parametrize("seed", range(4))
+def test_random_five_qubit_bases_are_found_from_their_spectra(seed):
+    # Each column keeps its smallest variable and merges the others, or the classes would be millions.
+    matrix = random_basis(5, seed)
+    smallest = {
+        min((k for k, v in enumerate(matrix.variables, 1) if v.column == j), key=lambda k: matrix.variables[k - 1].size)
+        for j in range(5)
+    }
+    matrix = Matrix([(2 if abs(k) in smallest else 1) * k // abs(k) for k in row] for row in matrix.rows)
+    listed = forms(enumerate_classes(matrix.spectra))
+    assert form(matrix) in listed
+    assert len(set(listed)) == len(listed)
 
 
 @pytest.mark.slow

@@ -25,8 +25,9 @@ Generators = list[list[int]]
 # same merge.
 Merge = tuple[int, int]
 
-# The tree is cut into at least this many slots, and at least this many a shard, which evens the shards out.
-_SLOTS = 1 << 14
+# The tree is cut into about this many slots, and at least this many a shard. With more, the shards would be more even,
+# but each would repeat more of the top of the tree.
+_SLOTS = 1 << 10
 _SLOTS_A_SHARD = 4
 
 
@@ -92,9 +93,12 @@ class Tree:
 
 
 def _weight(node: Node) -> int:
-    """A guess at the size of a subtree. It only affects how even the shards are."""
-    free = sum(len(corners.pieces(node.columns, j, column[:1])) - 1 for j, column in enumerate(node.columns))
-    return 1 + (1 << min(last_piece(node.spectra), 3) * free) // node.automorphisms
+    """A guess at the size of a subtree, from the pieces that can still split off. It only evens the shards out."""
+    most_rows, free = 2 * last_piece(node.spectra), 0
+    for j, column in enumerate(node.columns):
+        parts = corners.pieces(node.columns, j, column[:1])
+        free += min(sum(part.bit_count() <= most_rows for part in parts), len(parts) - 1)
+    return 1 + free**3
 
 
 def _children(node: Node, wanted: Filter) -> Iterator[Node]:
