@@ -6,7 +6,7 @@ import importlib
 
 from benchmarks.measure import OUT, ROOT
 
-SUITES = ("basics", "equiv", "locc", "certificates", "search", "reach", "census", "batch", "states")
+SUITES = ("basics", "equiv", "locc", "certificates", "search", "techniques", "reach", "census", "batch", "states")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))

@@ -11,8 +11,17 @@ from typing import NamedTuple
 import opbsat
 from benchmarks.measure import ROOT
 from opbsat.algorithms.components import column_components
+from opbsat.solvers.weights import find_weights
 
 Spectra = list[list[int]]
+
+# Six-qubit questions with the answer "no", which take seconds.
+HARD = [
+    ["-n", "6", "--no-twins", "--max-per-column", "2"],
+    ["--spectra", "8^4/8^4/8^4/8^4/16,16/16,16"],
+    ["--spectra", "17,4,2,2,2,1^5/16,4,2,1^10/12,8,8,2,2/8,6,4,3,2,2,2,2,1,1,1/4,3,3,3,2,2,2,2,1^11/32"],
+    ["--spectra", "6,5,3,3,3,2,2,2,2,1,1,1,1/6,5,3,3,3,2,2,2,1^6/21,3,3,1^5/19,7,4,1,1/14,12,3,2,1/23,9"],
+]
 
 
 class Case(NamedTuple):
@@ -34,17 +43,14 @@ def text(spectra: Spectra) -> str:
     return "/".join(",".join(map(str, sorted(spectrum, reverse=True))) for spectrum in spectra)
 
 
-def walked(n: int, rng: random.Random, moves: int | None = None) -> Spectra:
+def walked(n: int, rng: random.Random) -> Spectra:
     """The spectra after random merges and splits, from the protocol in which the parties measure in turn."""
-    rows = [
-        [(1 + j + n * (r % 2**j)) * (-1 if r >> j & 1 else 1) for j in range(n)]  #
-        for r in range(2**n)
-    ]
+    rows = [[(1 + j + n * (r % 2**j)) * (-1 if r >> j & 1 else 1) for j in range(n)] for r in range(2**n)]
     fresh = n * 2**n
-    for _ in range(rng.randint(2**n, 2 ** (n + 1)) if moves is None else moves):
+    for _ in range(rng.randint(2**n, 2 ** (n + 3))):
         j = rng.randrange(n)
         variables = sorted({abs(row[j]) for row in rows})
-        if rng.random() < 0.6 and len(variables) > 1:
+        if rng.random() < 0.4 and len(variables) > 1:
             kept, gone = rng.sample(variables, 2)
             moved, letter = [r for r, row in enumerate(rows) if abs(row[j]) == gone], kept * rng.choice([1, -1])
         else:
@@ -70,7 +76,7 @@ def tight_yes(n: int, rng: random.Random) -> Iterator[Case]:
 def mixed(n: int, rng: random.Random) -> Iterator[str]:
     """Columns of different bases side by side, within the bound on the number of variables. The answer is open."""
     while True:
-        spectra = rng.sample([spectrum for _ in range(n) for spectrum in walked(n, rng)], n)
+        spectra = rng.sample([*walked(n, rng), *map(list, opbsat.random_basis(n, rng.randrange(2**31)).spectra)], n)
         if sum(map(len, spectra)) < 2**n:
             yield text(spectra)
 
@@ -80,3 +86,17 @@ def fresh_no(n: int, rng: random.Random) -> Iterator[Case]:
     for spectra in mixed(n, rng):
         if opbsat.search(spectra).status == "no":
             yield Case(f"n{n}-fresh", spectra, "no")
+
+
+def overdone(n: int, rng: random.Random) -> Iterator[str]:
+    """Tight spectra, refined until one more step would let counting refute them. Many are hard "no" cases."""
+    for case in tight_yes(n, rng):
+        spectra = [list(map(int, column.split(","))) for column in case.spectra.split("/")]
+        last = case.spectra
+        while sum(map(len, spectra)) < 2**n and not find_weights(list(map(tuple, spectra))):
+            last = text(spectra)
+            column = rng.choice([column for column in spectra if max(column) > 1])
+            part = rng.choice([part for part in column if part > 1])
+            column.remove(part)
+            column += [piece := rng.randint(1, part // 2), part - piece]
+        yield last

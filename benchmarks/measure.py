@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import os
+import queue
 import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "benchmarks" / "out"
 OPBSAT = [sys.executable, "-m", "opbsat"]
+
+CAP = 60
+
+T = TypeVar("T")
+U = TypeVar("U")
 
 _SAMPLE_SECONDS = 0.05
 
@@ -37,18 +46,21 @@ class Run:
     status: int | None
     stdout: str
 
+    @property
+    def cost(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
-def timed(*command: object, cap: float = 600, one_core: bool = False, expect: int | None = None) -> Run:
+
+def timed(*command: object, cap: float = 600, core: int | None = None, expect: int | None = None) -> Run:
     """Runs a command to its end or to the cap. With `expect`, any other exit status stops the benchmark."""
-    core = {max(os.sched_getaffinity(0))} if one_core else None
+    pinned = [] if core is None else ["taskset", "--cpu-list", str(core)]
     with tempfile.TemporaryFile("w+") as out:
         start = time.perf_counter()
         child = subprocess.Popen(
-            list(map(str, command)),
+            [*pinned, *map(str, command)],
             stdin=subprocess.DEVNULL,
             stdout=out,
             cwd=ROOT,
-            preexec_fn=(lambda: os.sched_setaffinity(0, core)) if core else None,
         )
         ended, capped, peak = threading.Event(), threading.Event(), [0.0]
 
@@ -75,6 +87,29 @@ def median(*command: object, repeats: int = 5, expect: int = 0) -> Run:
     runs = [timed(*command, expect=expect) for _ in range(repeats)]
     middle = statistics.median_low(run.seconds for run in runs)
     return next(run for run in runs if run.seconds == middle)
+
+
+def on_each_core(measure: Callable[[T, int], U], items: Iterable[T]) -> list[U]:
+    """`measure(item, core)` for each item, one at a time on each of up to four cores."""
+    free: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for core in sorted(os.sched_getaffinity(0))[:4]:
+        free.put(core)
+
+    def on_a_core(item: T) -> U:
+        core = free.get()
+        try:
+            return measure(item, core)
+        finally:
+            free.put(core)
+
+    with ThreadPoolExecutor(free.qsize()) as threads:
+        return list(threads.map(on_a_core, items))
+
+
+def saved(matrix: object, name: str = "matrix") -> str:
+    path = OUT / f"{name}.txt"
+    path.write_text(f"{matrix}\n")
+    return str(path)
 
 
 def _tree_megabytes(pid: int) -> float:

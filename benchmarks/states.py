@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from benchmarks.measure import OPBSAT, OUT, Figure, Run, median
+from benchmarks.measure import OPBSAT, OUT, Figure, median
 from opbsat.algorithms.constructions import random_basis
 from opbsat.model.matrix import Matrix
 from opbsat.questions.realize import realize
@@ -22,11 +22,11 @@ def run() -> Iterator[Figure]:
     yield _recovery("14 qubits from local factors", matrix, realize(matrix).factors())
     source = OUT / "states-matrix.txt"
     source.write_text(f"{random_basis(12, seed=1, locc='distinguishable')}\n")
-    yield Figure("`protocol`: a 12-qubit circuit", _cost(median(*OPBSAT, "protocol", source, repeats=3)))
+    yield Figure("`protocol`: a 12-qubit circuit", median(*OPBSAT, "protocol", source, repeats=3).cost)
     source.write_text(f"{random_basis(8, seed=1)}\n")
     for form in ("svg", "pdf"):
         drawn = median(*OPBSAT, "draw", source, "-o", OUT / f"states-grid.{form}", repeats=3)
-        yield Figure(f"`draw`: 8 qubits as {form.upper()}", _cost(drawn))
+        yield Figure(f"`draw`: 8 qubits as {form.upper()}", drawn.cost)
 
 
 def _recovery(what: str, matrix: Matrix, states: np.ndarray, target: str = "") -> Figure:
@@ -36,8 +36,4 @@ def _recovery(what: str, matrix: Matrix, states: np.ndarray, target: str = "") -
     path.unlink()
     if json.loads(checked.stdout.splitlines()[0])["spectra"] != list(map(list, matrix.spectra)):
         raise SystemExit(f"{what}: the recovered spectra differ")
-    return Figure(f"`check`: {what}, {len(matrix.names):,} variables", _cost(checked), target)
-
-
-def _cost(run: Run) -> str:
-    return f"{run.seconds:.2f} s, {run.megabytes:.0f} MB"
+    return Figure(f"`check`: {what}, {len(matrix.names):,} variables", checked.cost, target)

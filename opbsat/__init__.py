@@ -12,6 +12,8 @@ from opbsat.model.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from opbsat.algorithms.constructions import join, merge, random_basis, relabel, split
+    from opbsat.batch.run import run_batch
+    from opbsat.batch.sweep import sweep
     from opbsat.formats.read import read, read_all
     from opbsat.formats.write import write
     from opbsat.model.errors import InputError, InternalError, InvalidMatrixError, OpbsatError
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from opbsat.model.status import Regime, Result, Status
     from opbsat.model.tree import Leaf, Tree
     from opbsat.quantum.recover import from_states
+    from opbsat.questions.bounds import bounds
     from opbsat.questions.canon import canon, unique
     from opbsat.questions.census import enumerate_classes
     from opbsat.questions.check import check
@@ -27,6 +30,7 @@ if TYPE_CHECKING:
     from opbsat.questions.draw import draw
     from opbsat.questions.equivalence import equiv
     from opbsat.questions.exchange import decode, encode
+    from opbsat.questions.layers import layers
     from opbsat.questions.listing import search_all
     from opbsat.questions.locc import locc
     from opbsat.questions.protocol import protocol
@@ -36,6 +40,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "algorithms.constructions": ("join", "merge", "random_basis", "relabel", "split"),
+    "batch.run": ("run_batch",),
+    "batch.sweep": ("sweep",),
     "formats.read": ("read", "read_all"),
     "formats.write": ("write",),
     "model.errors": ("InputError", "InternalError", "InvalidMatrixError", "OpbsatError"),
@@ -44,6 +50,7 @@ _HOMES = {
     "model.status": ("Regime", "Result", "Status"),
     "model.tree": ("Leaf", "Tree"),
     "quantum.recover": ("from_states",),
+    "questions.bounds": ("bounds",),
     "questions.canon": ("canon", "unique"),
     "questions.census": ("enumerate_classes",),
     "questions.check": ("check",),
@@ -51,6 +58,7 @@ _HOMES = {
     "questions.draw": ("draw",),
     "questions.equivalence": ("equiv",),
     "questions.exchange": ("decode", "encode"),
+    "questions.layers": ("layers",),
     "questions.listing": ("search_all",),
     "questions.locc": ("locc",),
     "questions.protocol": ("protocol",),
@@ -72,6 +80,7 @@ __all__ = [
     "Status",
     "Tree",
     "__version__",
+    "bounds",
     "canon",
     "check",
     "complete",
@@ -83,6 +92,7 @@ __all__ = [
     "export_proof",
     "from_states",
     "join",
+    "layers",
     "locc",
     "merge",
     "protocol",
@@ -91,9 +101,11 @@ __all__ = [
     "read_all",
     "realize",
     "relabel",
+    "run_batch",
     "search",
     "search_all",
     "split",
+    "sweep",
     "unique",
     "verify",
     "verify_witness",

@@ -9,8 +9,11 @@ from samples import EXAMPLE, IRREDUCIBLE, MATRICES, SHARED, cli
 
 import opbsat
 from opbsat import InputError, InternalError, Matrix, canon, equiv
+from opbsat.encodings.problem import EquivProblem
 from opbsat.model.invariants import INVARIANTS
 from opbsat.questions import equivalence
+from opbsat.questions.solving import solve
+from opbsat.solvers.method import Method
 
 BACKENDS = ["graph", "sat", "cpsat"]
 seeds = st.integers(0, 10**6)
@@ -33,6 +36,15 @@ def test_all_pairs_of_three_qubit_classes(backend):
         result = equiv(a, opbsat.relabel(b, seed), backend=backend)
         assert (result.status, result.backend) == ("yes" if a == b else "no", backend)
         assert backend != "graph" or vf2(a, result.b) == (a == b)
+
+
+@pytest.mark.parametrize("implied", [(), ("sizes",), ("supports",)])
+def test_each_implied_family(implied):
+    classes = [Matrix(rows) for rows in oracle.classes(3)]
+    for a, b in combinations_with_replacement(classes, 2):
+        problem = EquivProblem(a, opbsat.relabel(b), ("bijections", "entries", *implied))
+        witness = solve(problem, Method())
+        assert witness.apply(a) == problem.b if a == b else witness is None
 
 
 @given(bases, seeds, st.sampled_from(BACKENDS))

@@ -1,11 +1,14 @@
 """Questions go out to another solver, and its answers come back checked."""
 
+import os
 import shutil
 import subprocess
 
 import oracle
 import pytest
 from ortools.sat.python import cp_model
+from pysat.formula import CNF
+from pysat.solvers import Solver
 from samples import EXAMPLE, IRREDUCIBLE, MATRICES, ROOT, cli
 
 import opbsat
@@ -23,8 +26,11 @@ QUESTIONS = [
 
 
 def cadical(formula):
-    assert shutil.which("cadical"), "these tests need the cadical program: see the README"
-    return subprocess.run(["cadical", formula], capture_output=True, text=True).stdout
+    """The output of the real program. Outside CI, a machine that lacks it gets PySAT's own DIMACS reader instead."""
+    if shutil.which("cadical") or os.environ.get("CI"):
+        return subprocess.run(["cadical", formula], capture_output=True, text=True).stdout
+    solver = Solver(bootstrap_with=CNF(from_file=str(formula)))
+    return f"s SATISFIABLE\nv {' '.join(map(str, solver.get_model()))} 0\n" if solver.solve() else "s UNSATISFIABLE\n"
 
 
 @pytest.fixture

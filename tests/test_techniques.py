@@ -22,7 +22,7 @@ from opbsat.questions import conquering
 from opbsat.questions.repairing import Repairer
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
-from opbsat.solvers.pool import LocalPool
+from opbsat.solvers.pool import LocalPool, Outcome
 from opbsat.solvers.weights import find_weights
 
 EXTRAS = [name for name in encoding.LISTING if name not in encoding.QUESTION]
@@ -107,7 +107,8 @@ def test_a_repair_gives_the_wanted_spectra_or_nothing(seed):
 
 
 def test_the_cubes_cover_every_assignment_once():
-    cubes = conquering.split(SearchProblem(Constraints.parse("6,2/4,2,2/5,3/4,4")), 12)
+    problem = SearchProblem(Constraints.parse("6,2/4,2,2/5,3/4,4"))
+    cubes = conquering.split(problem, 12, conquering.split(problem, 5))
     variables = sorted({abs(k) for cube in cubes for k in cube})
     assert len(cubes) == 12
     for signs in product((1, -1), repeat=len(variables)):
@@ -117,8 +118,24 @@ def test_the_cubes_cover_every_assignment_once():
 
 @pytest.mark.parametrize("case", oracle.cases("spectra-benchmark.jsonl")[12:22], ids=lambda case: case["id"])
 def test_cubes_give_the_same_answers(case):
-    constraints = Constraints.parse(case["spectra"])
-    assert conquering.in_cubes(constraints, Method("sat"), LocalPool(2), Deadline()).status == case["expect"]
+    problem = SearchProblem(Constraints.parse(case["spectra"]))
+    leaves = conquering.split(problem, 8)
+    assert conquering.in_cubes(problem, leaves, Method("sat"), LocalPool(2), Deadline()).status == case["expect"]
+
+
+@pytest.mark.parametrize("case", oracle.cases("spectra-benchmark.jsonl")[18:24], ids=lambda case: case["id"])
+def test_cubes_that_outlast_their_budget_are_split_again(case, monkeypatch):
+    class HerePool:
+        size, rounds = 1, 0
+
+        def run(self, tasks, deadline):
+            self.rounds += 1
+            yield from (Outcome(task, task.job(*task.args)) for task in tasks)
+
+    monkeypatch.setattr(conquering, "turn_conflicts", lambda qubits, number: number & -number)
+    problem, pool = SearchProblem(Constraints.parse(case["spectra"])), HerePool()
+    assert conquering.in_cubes(problem, [()], Method("sat"), pool, Deadline()).status == case["expect"]
+    assert pool.rounds > 1
 
 
 @pytest.mark.parametrize("size", [1, 2, 5, 6])

@@ -20,10 +20,10 @@ def branching_literals(basis: Unknown) -> list[int]:
 
 
 def split(
-    literals: Sequence[int], implied: Callable[[Cube], list[int] | None], count: int, root: Cube = ()
+    literals: Sequence[int], implied: Callable[[Cube], list[int] | None], count: int, roots: Sequence[Cube]
 ) -> list[Cube]:
-    """Up to `count` leaves below `root`. The leaf in which propagation fixes least is split first."""
-    open_leaves = [(0, root)]
+    """Up to `count` leaves that cover the roots. The leaf in which propagation fixes least is split first."""
+    open_leaves = sorted((len(implied(root) or ()), root) for root in roots)
     closed: list[Cube] = []
     while open_leaves and len(open_leaves) + len(closed) < count:
         _, leaf = heapq.heappop(open_leaves)

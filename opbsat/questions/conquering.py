@@ -1,74 +1,90 @@
-"""Cube-and-conquer: one search on many cores. The cubes are the leaves of a decision tree, so they cover everything."""
+"""Cube-and-conquer: one search on many cores. The cubes are the leaves of a decision tree, so they cover everything.
+
+The work goes in rounds with a doubling budget. The cubes that outlast a round are split further, so that one hard cube
+cannot leave the other cores idle for long.
+"""
 
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import count
 
 from opbsat.encodings import cubes, search
 from opbsat.encodings.cubes import Cube
 from opbsat.encodings.problem import SearchProblem
 from opbsat.model.constraints import Constraints
-from opbsat.model.errors import InternalError
 from opbsat.model.status import Status
-from opbsat.questions.deciding import Verdict, checked, decide, first_catch
+from opbsat.questions.deciding import Verdict, checked, decide, first_catch, turn_conflicts
 from opbsat.questions.hunting import Hunt
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method, Solver
 from opbsat.solvers.pool import Pool, Task
 
-_CUBES_PER_CORE = 16
-# From this size on, one core goes on hunting while the others work through the cubes.
-_HUNTED_QUBITS = 7
+# Cubes for each core, in the first round and at least in each later one.
+_FIRST_CUBES, _LATER_CUBES = 16, 6
 
 
 def conquer(constraints: Constraints, method: Method, pool: Pool, deadline: Deadline) -> Verdict:
+    """Splits the question on one core while another tries to settle it briefly."""
     if search.too_large(search.merged(constraints)):
         return process.call(decide, constraints, method, deadline=deadline)
-    verdict = process.call(decide, constraints, method, True, deadline=deadline)
-    if verdict.status is not Status.UNKNOWN:
-        return verdict
-    return in_cubes(constraints, method, pool, deadline)
-
-
-def in_cubes(constraints: Constraints, method: Method, pool: Pool, deadline: Deadline) -> Verdict:
-    problem = SearchProblem(constraints)
-    open_cubes = process.call(split, problem, pool.size * _CUBES_PER_CORE, deadline=deadline)
-    tasks = [Task(_solve_cube, (problem, method, cube), tag=cube) for cube in open_cubes]
-    if method.backend == "auto" and not constraints.no_twins and pool.size > 1:
-        attempts = range(2, 2**31) if constraints.qubits >= _HUNTED_QUBITS else range(2, 4)
-        tasks.insert(0, Task(first_catch, (Hunt(constraints, method.seed), attempts)))
-    remaining = set(open_cubes)
+    problem, leaves = SearchProblem(constraints), []
+    tasks = [Task(decide, (constraints, method, True)), Task(split, (problem, pool.size * _FIRST_CUBES))]
     with contextlib.closing(pool.run(tasks, deadline)) as outcomes:
         for outcome in outcomes:
-            answer: Verdict | None = outcome.result()
-            if answer and answer.status is Status.YES:
-                return answer
-            if answer and answer.status is Status.NO:
-                remaining.discard(outcome.task.tag)
-                if not remaining:
-                    return answer
-    raise InternalError(f"{len(remaining)} cubes were left unsolved.")
+            if not isinstance(value := outcome.result(), Verdict):
+                leaves = value
+            elif value.status is not Status.UNKNOWN:
+                return value
+    return in_cubes(problem, leaves, method, pool, deadline)
 
 
-def split(problem: SearchProblem, count: int) -> list[Cube]:
+def in_cubes(problem: SearchProblem, leaves: Sequence[Cube], method: Method, pool: Pool, deadline: Deadline) -> Verdict:
+    for round_ in count(1):
+        # A cube's number sets the effort of its turn, and the random choices of its hunt.
+        tasks = (Task(_turn, (problem, method, cube, (2 * k + 1) << round_), tag=cube) for k, cube in enumerate(leaves))
+        refuted = set()
+        with contextlib.closing(pool.run(tasks, deadline)) as outcomes:
+            for outcome in outcomes:
+                verdict: Verdict = outcome.result()
+                if verdict.status is Status.YES:
+                    return verdict
+                if verdict.status is Status.NO:
+                    refuted.add(outcome.task.tag)
+        if refuted.issuperset(leaves):
+            break
+        leaves = [cube for cube in leaves if cube not in refuted]
+        if len(leaves) < pool.size * _LATER_CUBES:
+            leaves = process.call(split, problem, pool.size * _LATER_CUBES, leaves, deadline=deadline)
+    return Verdict(Status.NO, method.engine)
+
+
+def split(problem: SearchProblem, wanted: int, roots: Sequence[Cube] = ((),)) -> list[Cube]:
     from opbsat.solvers.sat import SatSolver
 
-    basis = problem.encode()
-    return cubes.split(cubes.branching_literals(basis), SatSolver(basis.formula, "minisat22", 0).implied, count)
+    basis = _encoded(problem)
+    return cubes.split(cubes.branching_literals(basis), SatSolver(basis.formula, "minisat22", 0).implied, wanted, roots)
 
 
-def _solve_cube(problem: SearchProblem, method: Method, cube: Cube) -> Verdict:
-    basis, solver = _loaded(problem, method)
-    status = solver.solve(cube)
+def _turn(problem: SearchProblem, method: Method, cube: Cube, number: int) -> Verdict:
+    constraints = problem.constraints
+    solver, hunt = _loaded(problem, method)
+    status = solver.solve(cube, turn_conflicts(constraints.qubits, number))
     if status is Status.YES:
-        return checked(basis.decode(solver.model()), problem.constraints, method.engine)
-    return Verdict(status, method.engine)
+        return checked(_encoded(problem).decode(solver.model()), constraints, method.engine)
+    caught = first_catch(hunt, [number]) if status is Status.UNKNOWN and method.backend == "auto" else None
+    return caught or Verdict(status, method.engine)
 
 
 @lru_cache(maxsize=1)
-def _loaded(problem: SearchProblem, method: Method) -> tuple[search.Unknown, Solver]:
+def _encoded(problem: SearchProblem) -> search.Unknown:
+    return problem.encode()
+
+
+@lru_cache(maxsize=1)
+def _loaded(problem: SearchProblem, method: Method) -> tuple[Solver, Hunt]:
     """A worker keeps its solver from cube to cube, and with it the clauses that it has learnt."""
-    basis = problem.encode()
-    return basis, method.start(basis.formula)
+    return method.start(_encoded(problem).formula), Hunt(problem.constraints, method.seed)

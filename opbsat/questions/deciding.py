@@ -76,10 +76,14 @@ def decide(constraints: Constraints, method: Method, brief: bool = False) -> Ver
     turn = 0
     while verdict is None:
         turn += 1
-        verdict = run_solver(_TURN[n] * effort(turn))
+        verdict = run_solver(turn_conflicts(n, turn))
         if verdict.status is Status.UNKNOWN:
             verdict = first_catch(hunt, islice(attempts, 1))
     return verdict
+
+
+def turn_conflicts(qubits: int, turn: int) -> int:
+    return _TURN[max(qubits, 5)] * effort(turn)
 
 
 def first_catch(hunt: Hunt, attempts: Iterable[int]) -> Verdict | None:

@@ -1,0 +1,47 @@
+"""How far the search gets, and what a second core brings."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from benchmarks import cases
+from benchmarks.measure import CAP, OPBSAT, Figure, Run, on_each_core, timed
+
+
+def run() -> Iterator[Figure]:
+    one, two = ([timed(*OPBSAT, "search", *q, "--jobs", jobs, expect=1).seconds for q in cases.HARD] for jobs in (1, 2))
+    each = ", ".join(f"{a / b:.1f}" for a, b in zip(one, two, strict=True))
+    speedup = f"{sum(one):.1f} s, {sum(two):.1f} s: {sum(one) / sum(two):.2f}× (each: {each})"
+    yield Figure(f'{len(one)} hard six-qubit "no" cases with `--jobs 1`, `--jobs 2`', speedup, "1.6×")
+    rng = random.Random(1)
+    yield _tally("Six qubits, columns of different bases", islice(cases.mixed(6, rng), 40))
+    yield _tally("Six qubits, refined past tight", islice(cases.overdone(6, rng), 4))
+    for n, count in ((6, 10), (7, 6)):
+        yield _tally(f"Tight {n}-qubit spectra", (case.spectra for case in islice(cases.tight_yes(n, rng), count)))
+    yield _tally("Fresh eight-qubit spectra", (case.spectra for case in islice(cases.fresh_yes(8, rng), 10)))
+    yield _tally("Tight eight-qubit spectra", (case.spectra for case in islice(cases.tight_yes(8, rng), 2)))
+    questions = [("-n", 5), ("-n", 6, "--max-per-column", 2), ("-n", 6, "--max-per-column", 3), ("-n", 6)]
+    for question, result in zip(questions, _searches([(*q, "--no-twins") for q in questions]), strict=True):
+        answer = f'"no" in {result.seconds:.1f} s' if result.status == 1 else f"open after {CAP} s"
+        yield Figure(f"`--no-twins {' '.join(map(str, question))}`", answer)
+
+
+def _searches(questions: list[tuple[object, ...]]) -> list[Run]:
+    runs = on_each_core(lambda q, core: timed(*OPBSAT, "search", *q, "--time-limit", CAP, core=core), questions)
+    if failed := [question for question, run in zip(questions, runs, strict=True) if run.status not in (0, 1, 3)]:
+        raise SystemExit(f"the search failed on {failed[0]}")
+    return runs
+
+
+def _tally(what: str, spectra: Iterable[str]) -> Figure:
+    runs = _searches([("--spectra", text) for text in spectra])
+    parts = []
+    for status, word in ((0, "yes"), (1, "no")):
+        if seconds := sorted(run.seconds for run in runs if run.status == status):
+            parts.append(
+                f'{len(seconds)} "{word}" (median {seconds[len(seconds) // 2]:.1f} s, most {seconds[-1]:.1f} s)'
+            )
+    parts.append(f"{sum(run.status == 3 for run in runs)} open after {CAP} s")
+    return Figure(f"{what}: {len(runs)}", f"{', '.join(parts)}; {max(run.megabytes for run in runs):,.0f} MB")
