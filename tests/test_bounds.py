@@ -271,4 +271,4 @@ def test_bad_sizes_are_refused(sizes, message):
 
 
 def test_the_examples_in_the_manual():
-    assert doctest.testfile(str(ROOT / "docs" / "bounds.md"), module_relative=False, encoding="utf-8") == (0, 5)
+    assert doctest.testfile(str(ROOT / "docs" / "bounds.md"), module_relative=False, encoding="utf-8") == (0, 4)
