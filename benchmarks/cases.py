@@ -68,9 +68,10 @@ def fresh_yes(n: int, rng: random.Random) -> Iterator[Case]:
 
 
 def tight_yes(n: int, rng: random.Random) -> Iterator[Case]:
-    """Thoroughly mixed and nearly maximal bases, whose spectra few other bases share."""
+    """Thoroughly mixed maximal bases, whose spectra few other bases share."""
     while True:
-        yield Case(f"n{n}-tight", text(list(map(list, opbsat.random_basis(n, rng.randrange(2**31)).spectra))), "yes")
+        basis = opbsat.split(opbsat.random_basis(n, rng.randrange(2**31)))
+        yield Case(f"n{n}-tight", text(list(map(list, basis.spectra))), "yes")
 
 
 def mixed(n: int, rng: random.Random) -> Iterator[str]:

@@ -59,7 +59,8 @@ def _against_vf2() -> Figure:
     n, vf2, process, call = finished
     return Figure(
         f"`equiv` against VF2 at {n} qubits, the most that VF2 finishes in {CAP} s",
-        f"VF2 {vf2:.1f} s; the process {process:.2f} s ({vf2 / process:.0f}×), the call {call:.3f} s ({vf2 / call:,.0f}×)",
+        f"VF2 {vf2:.1f} s; the process {process:.2f} s ({vf2 / process:.0f}×), "
+        f"the call {call:.3f} s ({vf2 / call:,.0f}×)",
         "100×",
     )
 

@@ -153,6 +153,10 @@ def test_random_bases(n, regime):
     assert opbsat.random_basis(n, 1, regime) == matrix != opbsat.random_basis(n, 2, regime)
 
 
+def test_random_bases_reach_every_three_qubit_class():
+    assert len(list(opbsat.unique(opbsat.random_basis(3, seed) for seed in range(600)))) == 17
+
+
 def test_constructions_on_the_command_line():
     def made(*args, **more):
         return opbsat.read_all(cli(*args, **more).stdout)

@@ -137,7 +137,22 @@ def _mixed(n: int, rng: random.Random) -> list[Row]:
             for r in component:
                 column[r] = k if column[r] > 0 else -k
         rows = [(*row[:j], letter, *row[j + 1 :]) for row, letter in zip(rows, column, strict=True)]
-    return rows
+    return _coarsened(rows, rng.random() ** 2, rng)
+
+
+def _coarsened(rows: list[Row], rate: float, rng: random.Random) -> list[Row]:
+    """Merges this share of the variables into others, since the walk ends at a basis that is nearly maximal."""
+    rename = {}
+    for column in zip(*rows, strict=True):
+        kept: list[int] = []
+        for k in dict.fromkeys(map(abs, column)):
+            if kept and rng.random() < rate:
+                rename[k] = rng.choice(kept) * rng.choice([1, -1])
+            else:
+                rename[k] = k
+                kept.append(k)
+            rename[-k] = -rename[k]
+    return [tuple(map(rename.__getitem__, row)) for row in rows]
 
 
 def _substitute(outer: Sequence[Row], inner: Sequence[Sequence[Row]]) -> list[Row]:

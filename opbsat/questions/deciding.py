@@ -17,7 +17,7 @@ from opbsat.encodings import search
 from opbsat.model.constraints import Constraints
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Status
-from opbsat.questions.hunting import Hunt, effort
+from opbsat.questions.hunting import Hunt, effort, narrowly
 from opbsat.questions.solving import found_basis
 from opbsat.solvers.method import Method, Solver
 
@@ -30,6 +30,8 @@ _TURN = {5: 20_000, 6: 10_000, 7: 2_000, 8: 1_000}
 _HEAD_START = {5: 0, 6: 0, 7: 3, 8: 3}
 _ATTEMPTS_ALONE = 16
 _BRIEF_CONFLICTS = 5_000
+# From this size on, a chosen solver first tries free columns with few labels.
+_NARROWED = 6
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,10 @@ def decide(constraints: Constraints, method: Method, brief: bool = False) -> Ver
         return Verdict(status, method.engine, reason=reason)
 
     n = constraints.qubits
+    if method.backend != "auto" and n >= _NARROWED and not constraints.no_twins:
+        for labels in (2, 3):
+            if rows := narrowly(search.merged(constraints), labels, method):
+                return checked(rows, constraints, method.engine)
     if method.backend != "auto" or n <= _SOLVER_ALONE or (constraints.no_twins and not too_large):
         return run_solver(_BRIEF_CONFLICTS if brief else None)
     hunt, attempts = Hunt(constraints, method.seed), count()

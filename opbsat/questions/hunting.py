@@ -61,15 +61,12 @@ class Hunt:
             yield from self._with_spectra(spectra, rng, number)
         for _ in range(0 if given else _GUESSES):
             yield guessing.guess_basis(constraints, rng), "sampling"
-        # Few labels make a much smaller formula, and most questions that have a solution have a narrow one.
-        width = max([2 + number, *map(len, given)])
-        narrow = replace(constraints, max_per_column=width)
-        if number < 3 and width < search.free_labels(constraints) and (rows := _briefly(narrow)):
+        if number < 3 and (rows := narrowly(constraints, 2 + number, Method())):
             yield found_basis(rows), "sat"
 
     def _with_spectra(self, spectra: Sequence[Spectrum], rng: random.Random, number: int) -> Iterator[Catch]:
         def smaller(halved: list[Spectrum]) -> Sequence[Row] | None:
-            return _briefly(Constraints(tuple(halved))) if len(halved) < len(spectra) > 5 else None
+            return _briefly(Constraints(tuple(halved)), Method()) if len(halved) < len(spectra) > 5 else None
 
         if number == 0:
             if rows := halving.by_halving(spectra, smaller):
@@ -89,9 +86,17 @@ class Hunt:
         return Repairer(self._constraints)
 
 
-def _briefly(constraints: Constraints) -> Sequence[Row] | None:
+def narrowly(constraints: Constraints, labels: int, method: Method) -> Sequence[Row] | None:
+    """Few labels for each free column make a much smaller formula, and most questions have a narrow solution if any."""
+    width = max([labels, *(len(spectrum) for spectrum in constraints.spectra if spectrum)])
+    if all(constraints.spectra) or width >= search.free_labels(constraints):
+        return None
+    return _briefly(replace(constraints, max_per_column=width), method)
+
+
+def _briefly(constraints: Constraints, method: Method) -> Sequence[Row] | None:
     if counting_reason(constraints) or search.too_large(constraints):
         return None
     basis = search.encode(constraints)
-    solver = Method().start(basis.formula)
+    solver = method.start(basis.formula)
     return basis.decode(solver.model()) if solver.solve(conflicts=_CONFLICTS) is Status.YES else None

@@ -62,7 +62,10 @@ class CpSatSolver:
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> Status:
         self._model.clear_assumptions()
         self._model.proto.assumptions.extend(_references(assumptions))
+        self._solver.parameters.max_number_of_conflicts = 2**63 - 1 if conflicts is None else conflicts
         status = self._solver.solve(self._model)
+        if status == cp_model.UNKNOWN and conflicts is not None:
+            return Status.UNKNOWN
         if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return Status.YES
         if status == cp_model.INFEASIBLE:

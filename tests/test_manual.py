@@ -1,0 +1,68 @@
+"""The examples in the README, the manual and the docstrings run as they are printed."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+from samples import COMMAND, ROOT
+
+import opbsat
+
+PAGES = [
+    "README.md",
+    *(f"docs/{name}.md" for name in ("tutorial", "search", "equivalence", "locc", "certificates", "python")),
+]
+MODULES = [module.name for module in pkgutil.walk_packages(opbsat.__path__, "opbsat.") if "__main__" not in module.name]
+
+
+def sessions(text):
+    """Each command of the console blocks, with its printed output."""
+    for block in re.findall(r"```console\n(.*?)```", text, re.S):
+        for command, more, output in re.findall(r"^\$ (.*\n)((?:>.*\n)*)((?:(?!\$ ).*\n)*)", block, re.M):
+            yield command + re.sub(r"(?m)^> ?", "", more), output
+
+
+def run(command):
+    script = f'opbsat() {{ {shlex.join(COMMAND)} "$@"; }}\n{command}'
+    return subprocess.run(
+        ["sh", "-c", script], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
+    ).stdout
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_examples(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / page).read_text()
+    commands = list(sessions(text))
+    for command, output in commands:
+        assert run(command) == output, command
+    python = doctest.DocTestParser().get_doctest(
+        "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.S)), {}, page, page, 0
+    )
+    outcome = doctest.DocTestRunner().run(python)
+    assert (outcome.failed, len(commands) + outcome.attempted > 0) == (0, True)
+
+
+def test_the_docstrings():
+    outcomes = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
+    assert sum(outcome.failed for outcome in outcomes) == 0 < sum(outcome.attempted for outcome in outcomes)
+
+
+def test_the_links_lead_somewhere():
+    for page in (
+        ROOT / "README.md",
+        *(p for name in ("docs", "encodings", "instances") for p in (ROOT / name).glob("*.md")),
+    ):
+        for target in re.findall(r"\]\(([^)#:\s]+\.\w+)[)#]", page.read_text()):
+            assert os.path.exists(page.parent / target), f"{page}: {target}"
+
+
+def test_the_folder_of_pages_holds_no_python():
+    assert not list((ROOT / "encodings").rglob("*.py"))
