@@ -233,6 +233,13 @@ def test_files_that_are_no_certificates_are_refused(content, reason, tmp_path):
         verify(tmp_path / "a.cert")
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_certificate_survives_an_editor(encoding, tmp_path):
+    header, proof = stored("search-no")
+    (tmp_path / "a.cert").write_text("\n".join([json.dumps(header, indent=2), *proof]), encoding, newline="\r\n")
+    assert verify(tmp_path / "a.cert").status == "yes"
+
+
 def test_a_certificate_is_data_only(judged):
     assert "list of rows" in judged(
         changed(stored("locc-yes")[0], ("question", "matrix"), str(MATRICES / "example.txt"))

@@ -12,6 +12,7 @@ import pytest
 from samples import COMMAND
 
 import opbsat
+from opbsat.solvers import process
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
@@ -39,6 +40,12 @@ def stat(pid):
 
 def running(pid):
     return (fields := stat(pid)) is not None and fields[0] != "Z"
+
+
+def bystanders():
+    """The children that earlier tests left, once their idle workers are gone."""
+    process.dismiss_idle()
+    return set(children(os.getpid()))
 
 
 def eventually(condition):
@@ -90,15 +97,17 @@ def test_a_crash_is_not_no(solving):
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat"])
 def test_the_api_works_again_after_a_time_limit(backend):
+    others = bystanders()
     assert opbsat.search(qubits=7, no_twins=True, max_per_column=3, backend=backend, time_limit=1).status == "unknown"
-    assert not any(map(running, children(os.getpid())))
+    assert set(children(os.getpid())) <= others
     assert opbsat.search("2/1,1", backend=backend).status == "yes"
 
 
 def test_leaving_a_listing_stops_its_worker():
+    others = bystanders()
     for _ in opbsat.search_all(qubits=5):
         break
-    assert not any(map(running, children(os.getpid())))
+    assert set(children(os.getpid())) <= others
 
 
 def test_a_terminal_shows_progress(solving):

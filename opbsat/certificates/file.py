@@ -33,11 +33,9 @@ class Header:
 
 def read_header(stream: IO[bytes]) -> Header:
     """Reads up to the proof. The JSON may have been spread over many lines, with its last brace first on its line."""
-    data = bytearray(stream.readline(MAX_HEADER_BYTES + 1).removeprefix(b"\xef\xbb\xbf"))
+    data = bytearray(stream.readline(MAX_HEADER_BYTES + 1))
     while data and not data.strip() and len(data) < 100 and (line := stream.readline(MAX_HEADER_BYTES + 1)):
         data += line
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        raise InputError("the certificate was saved as UTF-16. Save it as UTF-8, or use the file that opbsat wrote.")
     if not data.lstrip().startswith(b"{"):
         raise InputError("this is not a certificate: one starts with a JSON object, and `--certificate` writes it.")
     depth = data.count(b"{") - data.count(b"}")

@@ -10,8 +10,9 @@ import click
 from opbsat.certificates.file import MAX_HEADER_BYTES, load_json, require_keys
 from opbsat.cli import exits, options
 from opbsat.cli.output import destination, note, progress, require_apart, show, write_json
+from opbsat.formats.streams import opened
 from opbsat.model.errors import InputError, brief
-from opbsat.questions.verify import VerifyResult, export_proof, opened, verify, verify_witness
+from opbsat.questions.verify import VerifyResult, export_proof, verify, verify_witness
 
 
 @click.command()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from opbsat.encodings.formula import Assignment, Formula
-from opbsat.encodings.search import MAX_QUBITS, conditions, layers
+from opbsat.encodings.search import MAX_CLAUSES, MAX_QUBITS, clause_estimate, conditions, layers
 from opbsat.model import cube
 from opbsat.model.constraints import Constraints
 from opbsat.model.errors import InputError
@@ -33,10 +33,13 @@ class Completion:
 
     def __init__(self, rows: Rows) -> None:
         n = len(rows[0])
-        if n > MAX_QUBITS:
-            raise InputError(f"the set can be extended, and completing {n} qubits is past the limit of {MAX_QUBITS}.")
         self._rows = rows
         self._variables = [sorted(set(map(abs, column))) for column in zip(*rows, strict=True)]
+        if n > MAX_QUBITS or clause_estimate(n, sum(map(len, self._variables))) > MAX_CLAUSES:
+            raise InputError(
+                f"the set can be extended, and completing it is past the limit of {MAX_QUBITS} qubits "
+                f"or {MAX_CLAUSES // 10**6} million clauses."
+            )
         self._basis = basis = layers.Unknown(Constraints((None,) * n), list(map(len, self._variables)))
         self.formula = basis.formula
         conditions.orthogonality(basis)

@@ -13,9 +13,8 @@ from opbsat.model.matrix import Matrix
 from opbsat.model.status import Result, Status
 from opbsat.model.table import Row, Table
 from opbsat.model.validity import require_orthogonal
-from opbsat.questions.solving import found_basis, require_destination, solve
-from opbsat.solvers import process
-from opbsat.solvers.deadline import Deadline, TimeLimitError
+from opbsat.questions.solving import Json, found_basis, require_destination, settle, solve
+from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
 
 
@@ -84,15 +83,7 @@ def complete(
     require_destination(certificate)
     table = states if isinstance(states, Table) else as_table(states)
     require_orthogonal(table)
-    question, stage = CompleteResult(Status.UNKNOWN, table, method.engine), ""
-    try:
-        result = process.call(_decide, question, method, deadline=deadline)
-        if certificate is not None:
-            stage = " before the certificate was complete"
-            _certify(certificate, result, deadline)
-    except TimeLimitError as error:
-        return replace(question, reason=f"{error}{stage}")
-    return result
+    return settle(CompleteResult(Status.UNKNOWN, table, method.engine), _decide, method, deadline, certificate, _claim)
 
 
 def _decide(question: CompleteResult, method: Method) -> CompleteResult:
@@ -111,10 +102,8 @@ def _decide(question: CompleteResult, method: Method) -> CompleteResult:
     return replace(question, status=Status.YES, matrix=matrix, unextendible=False)
 
 
-def _certify(path: PathLike, result: CompleteResult, deadline: Deadline) -> None:
-    from opbsat.questions.certifying import certify
-
+def _claim(result: CompleteResult) -> tuple[Json, Json, Json]:
     keys = ("status", "matrix") if result.matrix else ("status", "unextendible", "extension")
     answer = {key: value for key, value in result.to_json().items() if key in keys}
     question = {"question": "complete", "matrix": list(map(list, result.states.rows))}
-    certify(path, question, answer, {"kind": "witness" if result.matrix else "lrat"}, deadline)
+    return question, answer, {"kind": "witness" if result.matrix else "lrat"}

@@ -17,9 +17,8 @@ from opbsat.model.isomorphism import Isomorphism
 from opbsat.model.matrix import Matrix
 from opbsat.model.spectra import format_spectra, format_spectrum
 from opbsat.model.status import Result, Status
-from opbsat.questions.solving import require_destination, solve
-from opbsat.solvers import process
-from opbsat.solvers.deadline import Deadline, TimeLimitError
+from opbsat.questions.solving import Json, require_destination, settle, solve
+from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
 
 _QUOTED = 60
@@ -78,18 +77,7 @@ def equiv(
     if by_solver:
         encoding.require_size(first, second)
     question = EquivResult(Status.UNKNOWN, first, second, method.engine if by_solver else "graph")
-    stage = ""
-    try:
-        if by_solver or time_limit is not None:
-            result = process.call(_decide, question, method, deadline=deadline)
-        else:
-            result = _decide(question, method)
-        if certificate is not None:
-            stage = " before the certificate was complete"
-            _certify(certificate, result, deadline)
-    except TimeLimitError as error:
-        return replace(question, reason=f"{error}{stage}")
-    return result
+    return settle(question, _decide, method, deadline, certificate, _claim)
 
 
 def answered(question: EquivResult, witness: Isomorphism | None) -> EquivResult:
@@ -145,11 +133,9 @@ def _described(name: str, left: Any, right: Any) -> str:
     return f"they differ in their {name}{values if len(values) <= 2 * _QUOTED else ''}"
 
 
-def _certify(path: PathLike, result: EquivResult, deadline: Deadline) -> None:
-    from opbsat.questions.certifying import certify
-
-    answer: dict[str, Any] = {"status": result.status.value}
-    evidence: dict[str, Any] = {"kind": "witness"}
+def _claim(result: EquivResult) -> tuple[Json, Json, Json]:
+    answer: Json = {"status": result.status.value}
+    evidence: Json = {"kind": "witness"}
     if result.witness:
         answer["witness"] = result.witness.to_json()
     elif result.invariant:
@@ -162,4 +148,4 @@ def _certify(path: PathLike, result: EquivResult, deadline: Deadline) -> None:
         )
     else:
         evidence = {"kind": "lrat", "families": list(encoding.DEFAULT)}
-    certify(path, {"question": "equiv", "a": result.a.to_json(), "b": result.b.to_json()}, answer, evidence, deadline)
+    return {"question": "equiv", "a": result.a.to_json(), "b": result.b.to_json()}, answer, evidence

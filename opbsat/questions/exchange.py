@@ -19,6 +19,7 @@ from opbsat.encodings.problem import EquivProblem, LoccProblem, SearchProblem, k
 from opbsat.formats import dimacs
 from opbsat.formats.atomic import PathLike, atomic_file
 from opbsat.formats.read import as_matrix
+from opbsat.formats.streams import opened
 from opbsat.model.constraints import KEYS, Constraints
 from opbsat.model.errors import InputError, InternalError, brief
 from opbsat.model.status import Status
@@ -28,7 +29,6 @@ from opbsat.questions.equivalence import answered as equiv_answered
 from opbsat.questions.locc import LoccResult
 from opbsat.questions.locc import answered as locc_answered
 from opbsat.questions.search import SearchResult
-from opbsat.questions.verify import opened
 
 FORMAT, FORMAT_VERSION = "opbsat-formula", 1
 FORMATS = ("dimacs", "cpsat")
@@ -144,7 +144,7 @@ def _problem(question: Any, families: Any) -> Encodable:
 
 
 def _read_problem(stream: IO[bytes]) -> Encodable:
-    while line := stream.readline(MAX_HEADER_BYTES + 1).removeprefix(b"\xef\xbb\xbf"):
+    while line := stream.readline(MAX_HEADER_BYTES + 1):
         if match := _HEADER.match(line):
             header = load_json(match[1], "the question's comment")
             require_keys(header, "the question's comment", ("format", "version", "question", "families"))
@@ -155,7 +155,7 @@ def _read_problem(stream: IO[bytes]) -> Encodable:
             return _problem(header["question"], header["families"])
         if line.strip() and line[:1] not in b"c#":
             break
-    raise InputError("no comment states the question. Give first the file that `opbsat encode` wrote, as UTF-8.")
+    raise InputError("no comment states the question. Give first the file that `opbsat encode` wrote.")
 
 
 def _require_clauses(stream: IO[bytes], cnf: Cnf) -> None:
@@ -174,7 +174,7 @@ def _text_lines(stream: IO[bytes]) -> list[str]:
     data = stream.read(MAX_HEADER_BYTES * 4 + 1)
     if len(data) > MAX_HEADER_BYTES * 4:
         raise InputError(f"it is past the limit of {MAX_HEADER_BYTES >> 18} MB. Keep only its `s` and `v` lines.")
-    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace").splitlines()
+    return data.decode(errors="replace").splitlines()
 
 
 def _grounds(cnf: Cnf, proof: PathLike | None) -> str:

@@ -43,7 +43,7 @@ class Hunt:
         self._asked, self._constraints, self._seed = constraints, search.merged(constraints), seed
 
     def attempt(self, number: int) -> Iterator[Catch]:
-        """The bases that one attempt finds. Attempt 0 is the cheapest, and the others differ in their random choices."""
+        """The bases that one attempt finds. Attempt 0 is the cheapest, and the rest differ in their random choices."""
         if not self._asked.no_twins:  # the constructions all start from twins
             for matrix, name in self._candidates(random.Random(f"{self._seed}/{number}"), number):
                 if basis_fault(matrix, self._asked) is None:

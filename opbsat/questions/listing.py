@@ -21,7 +21,7 @@ from opbsat.model.status import Result, Status
 from opbsat.questions.classes import BasisClass
 from opbsat.questions.deciding import checked
 from opbsat.questions.search import parallel
-from opbsat.questions.solving import require_destination
+from opbsat.questions.solving import WHILE_CERTIFYING, require_destination
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline, TimeLimitError
 from opbsat.solvers.method import Method
@@ -135,7 +135,7 @@ class Listing:
                 if self._certificate is not None:
                     from opbsat.questions.certifying import certify
 
-                    stage = " before the certificate was complete"
+                    stage = WHILE_CERTIFYING
                     question = {"question": "search"} | constraints.to_json() | {"all": True}
                     certify(self._certificate, question, *_claim(classes, forms, complete, counted), deadline, pool)
         except TimeLimitError as error:

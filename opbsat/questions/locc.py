@@ -15,9 +15,8 @@ from opbsat.model.errors import InternalError
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Regime, Result, Status
 from opbsat.model.tree import SUMMARY_DEPTH, Tree
-from opbsat.questions.solving import require_destination, require_flag
-from opbsat.solvers import process
-from opbsat.solvers.deadline import Deadline, TimeLimitError
+from opbsat.questions.solving import Json, require_destination, require_flag, settle
+from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
 
 
@@ -111,21 +110,7 @@ def locc(
         encoding.require_size(basis)
     engine = method.engine if by_solver else "graph"
     question = LoccResult(Status.UNKNOWN, basis, engine, splitting.first_parties(basis.rows), core=core)
-    stage = ""
-    try:
-        if by_solver or time_limit is not None:
-            result = process.call(_decide, question, method, deadline=deadline)
-        else:
-            result = _decide(question, method)
-        if certificate is not None:
-            from opbsat.questions.certifying import certify
-
-            stage = " before the certificate was complete"
-            answer = {k: v for k, v in result.to_json().items() if k in ("status", "regime", "tree", "obstruction")}
-            certify(certificate, {"question": "locc", "matrix": basis.to_json()}, answer, {"kind": "witness"}, deadline)
-    except TimeLimitError as error:
-        return replace(question, reason=f"{error}{stage}")
-    return result
+    return settle(question, _decide, method, deadline, certificate, _claim)
 
 
 def answered(question: LoccResult, witness: Tree | tuple[int, ...]) -> LoccResult:
@@ -151,3 +136,10 @@ def _decide(question: LoccResult, method: Method) -> LoccResult:
     if status is Status.UNKNOWN:
         raise InternalError("the solver gave up although it had no limit.")
     return answered(question, unknown.decode(solver.model()) if status is Status.YES else unknown.obstruction())
+
+
+def _claim(result: LoccResult) -> tuple[Json, Json, Json]:
+    answer = {
+        key: value for key, value in result.to_json().items() if key in ("status", "regime", "tree", "obstruction")
+    }
+    return {"question": "locc", "matrix": result.matrix.to_json()}, answer, {"kind": "witness"}

@@ -17,7 +17,7 @@ from opbsat.model.matrix import Matrix
 from opbsat.model.spectra import format_spectra
 from opbsat.model.status import Result, Status
 from opbsat.questions.deciding import Verdict, decide
-from opbsat.questions.solving import require_destination
+from opbsat.questions.solving import WHILE_CERTIFYING, require_destination
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline, TimeLimitError
 from opbsat.solvers.method import Method
@@ -131,7 +131,7 @@ def search(
             if verdict.status is Status.UNKNOWN:
                 return replace(result, reason=verdict.reason)
             if certificate is not None:
-                stage = " before the certificate was complete"
+                stage = WHILE_CERTIFYING
                 _certify(certificate, result, verdict, deadline, pool)
     except TimeLimitError as error:
         return replace(result, reason=f"{error}{stage}")

@@ -1,19 +1,30 @@
-"""The steps that all questions share: run a solver on a problem, and check the place of the certificate."""
+"""The steps that all questions share: run a solver, in a worker and with a deadline, and certify the answer."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from opbsat.formats.atomic import PathLike, require_writable
 from opbsat.model.errors import InputError, InternalError, brief
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Status
+from opbsat.solvers import process
+from opbsat.solvers.deadline import Deadline, TimeLimitError
 from opbsat.solvers.method import Method
 
 if TYPE_CHECKING:
     from opbsat.encodings.problem import Problem
+    from opbsat.questions.complete import CompleteResult
+    from opbsat.questions.equivalence import EquivResult
+    from opbsat.questions.locc import LoccResult
+
+R = TypeVar("R", "EquivResult", "LoccResult", "CompleteResult")
+Json = dict[str, Any]
+
+WHILE_CERTIFYING = " before the certificate was complete"
 
 
 def solve(problem: Problem, method: Method) -> Any:
@@ -24,6 +35,31 @@ def solve(problem: Problem, method: Method) -> Any:
     if status is Status.UNKNOWN:
         raise InternalError("the solver gave up although it had no limit.")
     return encoding.decode(solver.model()) if status is Status.YES else None
+
+
+def settle(
+    question: R,
+    decide: Callable[[R, Method], R],
+    method: Method,
+    deadline: Deadline,
+    certificate: PathLike | None,
+    claim: Callable[[R], tuple[Json, Json, Json]],
+) -> R:
+    """Turns a result whose status is "unknown" into the answer. `claim` gives the three parts of its certificate."""
+    stage = ""
+    try:
+        if question.backend == "graph" and deadline.seconds is None:  # it needs no worker to be stopped by Ctrl-C
+            result = decide(question, method)
+        else:
+            result = process.call(decide, question, method, deadline=deadline)
+        if certificate is not None:
+            from opbsat.questions.certifying import certify
+
+            stage = WHILE_CERTIFYING
+            certify(certificate, *claim(result), deadline)
+    except TimeLimitError as error:
+        return replace(question, reason=f"{error}{stage}")
+    return result
 
 
 def found_basis(rows: Iterable[Iterable[int]]) -> Matrix:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import IO, Any
+from typing import Any
 
 from opbsat.certificates import claims, stored
 from opbsat.certificates.file import proof_lines, read_header
@@ -15,7 +13,8 @@ from opbsat.certificates.stored import FalseClaimError
 from opbsat.certificates.witnesses import isomorphism_fault
 from opbsat.encodings.cnf import lower
 from opbsat.formats.atomic import PathLike, atomic_file, require_writable
-from opbsat.model.errors import InputError, brief
+from opbsat.formats.streams import opened
+from opbsat.model.errors import InputError
 from opbsat.model.isomorphism import Isomorphism
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Result, Status
@@ -103,21 +102,6 @@ def export_proof(certificate: PathLike, cnf: PathLike | None = None, lrat: PathL
         with atomic_file(cnf) as out:
             lowered = lower(problem.encode().formula)
             out.writelines(clause_lines(lowered.size, lowered.clauses))
-
-
-@contextlib.contextmanager
-def opened(path: PathLike) -> Iterator[IO[bytes]]:
-    """A file, or stdin for `-`. Errors in the block get its name."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"give the name of a file, not {brief(path)}.")
-    name = "stdin" if path == "-" else os.fspath(path)
-    try:
-        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-            yield stream
-    except OSError as error:
-        raise InputError(f"{name}: cannot read it: {error.strerror or error}.") from None
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _with_renaming(a: Matrix, b: Matrix, partial: Isomorphism) -> Isomorphism:

@@ -74,11 +74,16 @@ def require_size(constraints: Constraints) -> None:
         )
 
 
+def clause_estimate(qubits: int, labels: int) -> int:
+    """The clauses that define `same`, which outnumber all others."""
+    return 3 * labels * comb(2 ** (qubits - 1), 2)
+
+
 def too_large(constraints: Constraints) -> str | None:
-    """Why the formula will not be built, if so. The clauses that define `same` outnumber all others."""
+    """Why the formula will not be built, if so."""
     require_size(constraints)
     labels = sum(len(s) - max(s.count(1) - 1, 0) if s else free_labels(constraints) for s in constraints.spectra)
-    clauses = 3 * labels * comb(2 ** (constraints.qubits - 1), 2)
+    clauses = clause_estimate(constraints.qubits, labels)
     if clauses <= MAX_CLAUSES:
         return None
     return (
