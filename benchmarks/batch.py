@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -32,7 +33,7 @@ def run() -> Iterator[Figure]:
     resumed = timed(*OPBSAT, "batch", OUT / "batch-instances.jsonl", "-o", RESULTS, expect=0)
     yield Figure("The same command on the 100,000 finished results", _cost(resumed))
 
-    alone = _solved(_written(islice(_trivial(), 10_000)), 1, {"no": 10_000}, one_core=True)
+    alone = _solved(_written(islice(_trivial(), 10_000)), 1, {"no": 10_000}, core=max(os.sched_getaffinity(0)))
     what = "Overhead: the whole time of such an instance, its answer included, on one core"
     yield Figure(what, f"{alone.seconds / 10:.2f} ms", "under 2 ms")
 
@@ -49,9 +50,9 @@ def _written(instances: Iterable[dict[str, Any]]) -> Path:
     return path
 
 
-def _solved(instances: Path, jobs: int, expected: dict[str, int], one_core: bool = False) -> Run:
+def _solved(instances: Path, jobs: int, expected: dict[str, int], core: int | None = None) -> Run:
     RESULTS.unlink(missing_ok=True)
-    done = timed(*OPBSAT, "batch", instances, "-o", RESULTS, "--jobs", jobs, one_core=one_core, expect=0)
+    done = timed(*OPBSAT, "batch", instances, "-o", RESULTS, "--jobs", jobs, core=core, expect=0)
     with open(RESULTS) as stream:
         if (found := Counter(json.loads(line)["status"] for line in stream)) != expected:
             raise SystemExit(f"batch: expected {expected}, got {dict(found)}")

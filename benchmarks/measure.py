@@ -51,11 +51,8 @@ class Run:
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
-def timed(
-    *command: object, cap: float = 600, core: int | None = None, one_core: bool = False, expect: int | None = None
-) -> Run:
+def timed(*command: object, cap: float = 600, core: int | None = None, expect: int | None = None) -> Run:
     """Runs a command to its end or to the cap. With `expect`, any other exit status stops the benchmark."""
-    core = max(os.sched_getaffinity(0)) if one_core else core
     pinned = [] if core is None else ["taskset", "--cpu-list", str(core)]
     with tempfile.TemporaryFile("w+") as out:
         start = time.perf_counter()

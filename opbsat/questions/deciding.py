@@ -25,10 +25,12 @@ from opbsat.solvers.method import Method, Solver
 _SOLVER_ALONE = 4
 # By qubits: the conflicts that the solver gets after each attempt of the hunt. Most five-qubit questions need less
 # than one turn; from seven qubits on, the hunt finds far more than the solver does.
-_TURN = {5: 20_000, 6: 10_000, 7: 2_000, 8: 1_000}
+_TURN = {5: 40_000, 6: 10_000, 7: 2_000, 8: 1_000}
 # The further attempts that the hunt gets before the whole formula is built, and in all if that is too large to build.
 _HEAD_START = {5: 0, 6: 0, 7: 3, 8: 3}
 _ATTEMPTS_ALONE = 16
+# The first turns are shorter, since the first attempts of the hunt are the likeliest to succeed.
+_WARM_UP = 8
 _BRIEF_CONFLICTS = 5_000
 # From this size on, a chosen solver first tries free columns with few labels.
 _NARROWED = 6
@@ -82,7 +84,7 @@ def decide(constraints: Constraints, method: Method, brief: bool = False) -> Ver
     turn = 0
     while verdict is None:
         turn += 1
-        verdict = run_solver(turn_conflicts(n, turn))
+        verdict = run_solver(turn_conflicts(n, turn) * min(turn, _WARM_UP) // _WARM_UP)
         if verdict.status is Status.UNKNOWN:
             verdict = first_catch(hunt, islice(attempts, 1))
     return verdict

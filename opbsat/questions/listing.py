@@ -172,7 +172,8 @@ def search_all(
     """
     constraints = Constraints.parse(spectra, qubits, variables, global_spectrum, max_per_column, no_twins, locc)
     method = Method.parse(backend, solver, seed, jobs)
-    if not counting_reason(constraints) and (reason := encoding.too_large(constraints)):
+    sampled = method.backend == "auto" and limit is not None and not constraints.no_twins
+    if not counting_reason(constraints) and (reason := encoding.too_large(constraints)) and not sampled:
         raise InputError(reason)
     require_destination(certificate)
     most = None if limit is None else whole_number(limit, "--limit", least=1)
