@@ -21,17 +21,17 @@ RESULTS = OUT / "batch-results.jsonl"
 def run() -> Iterator[Figure]:
     four = _written(sweep(4))
     two, one = (_solved(four, jobs, {"yes": 1356, "no": 11294}) for jobs in (2, 1))
-    yield Figure('All 12,650 four-qubit spectra, `--jobs 2`: 1,356 "yes"', _cost(two), "under 60 s")
-    yield Figure("The same with `--jobs 1`", _cost(one))
+    yield Figure('All 12,650 four-qubit spectra, `--jobs 2`: 1,356 "yes"', two.cost, "under 60 s")
+    yield Figure("The same with `--jobs 1`", one.cost)
     yield Figure("Speed-up of `--jobs 2`", f"{one.seconds / two.seconds:.2f}×", "at least 1.7×")
 
     small, large = (_solved(_written(islice(_trivial(), count)), 2, {"no": count}) for count in (10_000, 100_000))
-    yield Figure("10,000 distinct instances that counting refutes, `--jobs 2`", _cost(small))
-    yield Figure("100,000 of them", _cost(large))
+    yield Figure("10,000 distinct instances that counting refutes, `--jobs 2`", small.cost)
+    yield Figure("100,000 of them", large.cost)
     ratios = f"{large.seconds / small.seconds:.1f}× the time, {large.megabytes / small.megabytes:.2f}× the memory"
     yield Figure("From 10,000 to 100,000", ratios, "linear, and nearly flat")
     resumed = timed(*OPBSAT, "batch", OUT / "batch-instances.jsonl", "-o", RESULTS, expect=0)
-    yield Figure("The same command on the 100,000 finished results", _cost(resumed))
+    yield Figure("The same command on the 100,000 finished results", resumed.cost)
 
     alone = _solved(_written(islice(_trivial(), 10_000)), 1, {"no": 10_000}, core=max(os.sched_getaffinity(0)))
     what = "Overhead: the whole time of such an instance, its answer included, on one core"
@@ -57,7 +57,3 @@ def _solved(instances: Path, jobs: int, expected: dict[str, int], core: int | No
         if (found := Counter(json.loads(line)["status"] for line in stream)) != expected:
             raise SystemExit(f"batch: expected {expected}, got {dict(found)}")
     return done
-
-
-def _cost(run: Run) -> str:
-    return f"{run.seconds:.1f} s, {run.megabytes:.0f} MB"

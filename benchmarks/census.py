@@ -12,7 +12,7 @@ from benchmarks.measure import OPBSAT, Figure, Run, median, timed
 def run() -> Iterator[Figure]:
     simple = timed(sys.executable, "-m", "benchmarks.closure", 4, cap=1800, expect=0)
     classes, candidates = map(int, simple.stdout.split())
-    yield Figure(f"The simple method: {classes:,} classes from {candidates:,} candidates, on one core", _cost(simple))
+    yield Figure(f"The simple method: {classes:,} classes from {candidates:,} candidates, on one core", simple.cost)
     for what, options, target in (
         ("every class as JSON", ["--jobs", 2], "10× faster, under 1 GB"),
         ("`--count`", ["--jobs", 2, "--count"], ""),
@@ -22,17 +22,13 @@ def run() -> Iterator[Figure]:
         if _summary(census)["count"] != classes:
             raise SystemExit(f"enumerate, {what}: the count differs from that of the simple method")
         speed = f"{simple.seconds / census.seconds:.1f}× faster"
-        yield Figure(f"`enumerate -n 4`: {what}", f"{_cost(census)}, {speed}", target)
+        yield Figure(f"`enumerate -n 4`: {what}", f"{census.cost}, {speed}", target)
     for options in ("--limit 10000", "--variables ..7 --count"):
         part = timed(*OPBSAT, "enumerate", "-n", 5, "--json", "--jobs", 2, *options.split(), expect=0)
-        yield Figure(f"`enumerate -n 5 {options}`: {_summary(part)['count']:,} classes", _cost(part))
-    yield Figure("`bounds --paper`", _cost(median(*OPBSAT, "bounds", "--paper")), "at once")
-    yield Figure("`bounds`", _cost(median(*OPBSAT, "bounds", "--jobs", 2, repeats=3)), "under 30 s")
+        yield Figure(f"`enumerate -n 5 {options}`: {_summary(part)['count']:,} classes", part.cost)
+    yield Figure("`bounds --paper`", median(*OPBSAT, "bounds", "--paper").cost, "at once")
+    yield Figure("`bounds`", median(*OPBSAT, "bounds", "--jobs", 2, repeats=3).cost, "under 30 s")
 
 
 def _summary(run: Run) -> dict[str, int]:
     return json.loads(run.stdout.splitlines()[-1])
-
-
-def _cost(run: Run) -> str:
-    return f"{run.seconds:.2f} s, {run.megabytes:.0f} MB"

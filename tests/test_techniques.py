@@ -111,6 +111,10 @@ def test_the_cubes_cover_every_assignment_once():
     cubes = conquering.split(problem, 12, conquering.split(problem, 5))
     variables = sorted({abs(k) for cube in cubes for k in cube})
     assert len(cubes) == 12
+    with pytest.raises(opbsat.InternalError, match="do not cover"):
+        conquering.in_cubes(
+            SearchProblem(Constraints.parse("1,1/1,1")), [(1,)], Method("sat"), LocalPool(1), Deadline()
+        )
     for signs in product((1, -1), repeat=len(variables)):
         assignment = {s * k for s, k in zip(signs, variables, strict=True)}
         assert sum(assignment.issuperset(cube) for cube in cubes) == 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from opbsat.encodings.search import Unknown
 from opbsat.model import cube
@@ -41,3 +41,13 @@ def split(
         else:
             closed.append(leaf)
     return [leaf for _, leaf in sorted(open_leaves)] + closed
+
+
+def cover_everything(cubes: Iterable[Cube]) -> bool:
+    """Whether joining each cube with its sibling, again and again, reaches the root."""
+    covered: set[Cube] = set()
+    for leaf in cubes:
+        while leaf and (*leaf[:-1], -leaf[-1]) in covered:
+            leaf = leaf[:-1]
+        covered.add(leaf)
+    return () in covered

@@ -15,6 +15,7 @@ from opbsat.encodings import cubes, search
 from opbsat.encodings.cubes import Cube
 from opbsat.encodings.problem import SearchProblem
 from opbsat.model.constraints import Constraints
+from opbsat.model.errors import InternalError
 from opbsat.model.status import Status
 from opbsat.questions.deciding import Verdict, checked, decide, first_catch, turn_conflicts
 from opbsat.questions.hunting import Hunt
@@ -43,10 +44,10 @@ def conquer(constraints: Constraints, method: Method, pool: Pool, deadline: Dead
 
 
 def in_cubes(problem: SearchProblem, leaves: Sequence[Cube], method: Method, pool: Pool, deadline: Deadline) -> Verdict:
+    refuted: set[Cube] = set()
     for round_ in count(1):
         # A cube's number sets the effort of its turn, and the random choices of its hunt.
         tasks = (Task(_turn, (problem, method, cube, (2 * k + 1) << round_), tag=cube) for k, cube in enumerate(leaves))
-        refuted = set()
         with contextlib.closing(pool.run(tasks, deadline)) as outcomes:
             for outcome in outcomes:
                 verdict: Verdict = outcome.result()
@@ -54,11 +55,12 @@ def in_cubes(problem: SearchProblem, leaves: Sequence[Cube], method: Method, poo
                     return verdict
                 if verdict.status is Status.NO:
                     refuted.add(outcome.task.tag)
-        if refuted.issuperset(leaves):
+        if not (leaves := [cube for cube in leaves if cube not in refuted]):
             break
-        leaves = [cube for cube in leaves if cube not in refuted]
         if len(leaves) < pool.size * _LATER_CUBES:
             leaves = process.call(split, problem, pool.size * _LATER_CUBES, leaves, deadline=deadline)
+    if not cubes.cover_everything(refuted):
+        raise InternalError("the refuted cubes do not cover the search.")
     return Verdict(Status.NO, method.engine)
 
 
