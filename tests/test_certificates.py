@@ -289,6 +289,33 @@ def test_the_exported_formula_and_proof(tmp_path):
     assert (done.returncode, "no proof to export" in done.stderr) == (2, True)
 
 
+@pytest.mark.parametrize("name", ["cubes", *(name for name in KINDS if KINDS[name][3] == "lrat")])
+def test_exports_meet_the_stricter_rules_of_other_checkers(name, tmp_path):
+    """They count a repeated literal twice, and want each hint but the last to set a literal that was still open."""
+    if name == "cubes":
+        opbsat.search(HARD[5], jobs=2, certificate=tmp_path / "a.cert")
+    else:
+        write(name, tmp_path / "a.cert")
+    opbsat.export_proof(tmp_path / "a.cert", tmp_path / "a.cnf", tmp_path / "a.lrat")
+    lines = (tmp_path / "a.cnf").read_text().splitlines()[1:]
+    live = {number: list(map(int, line.split()[:-1])) for number, line in enumerate(lines, 1)}
+    for number, *words in map(str.split, (tmp_path / "a.lrat").read_text().splitlines()):
+        if words[0] == "d":
+            for dead in words[1:-1]:
+                del live[int(dead)]
+            continue
+        numbers = list(map(int, words))
+        clause, (*units, conflict) = numbers[: numbers.index(0)], numbers[numbers.index(0) + 1 : -1]
+        false = set(clause)
+        for hint in units:
+            (literal,) = [k for k in live[hint] if k not in false]
+            assert -literal not in false
+            false.add(-literal)
+        assert false.issuperset(live[conflict])
+        live[int(number)] = clause
+    assert clause == []
+
+
 def test_typed_witnesses(tmp_path):
     pair = ["a b; a b'; a' c; a' c'", "p q; p' q; r q'; r' q'"]
     assert cli("verify", *pair, "--rows", "1,2,3,4", "--columns", "2 1").returncode == 0
