@@ -40,7 +40,7 @@ def run() -> Iterator[Figure]:
         yield Figure(what, f"{sum(run.seconds for run in runs):.1f} s, {capped} capped")
 
 
-def _forms(constraints: Constraints, families: Sequence[str], most: int = 20_000) -> str:
+def _forms(constraints: Constraints, families: Sequence[str], most: int = 5_000) -> str:
     unknown = search.encode(constraints, families)
     solver = Method().start(unknown.formula)
     for count in range(most):

@@ -7,7 +7,6 @@ column. Rows are distinct sets of letters, so its isomorphisms are exactly the e
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
 
 from opbsat.algorithms.bliss import ColouredGraph
 from opbsat.model.isomorphism import Isomorphism
@@ -37,13 +36,9 @@ class LetterGraph:
 
     def canonical_form(self) -> tuple[Rows, Isomorphism]:
         """The canonical rows, and the equivalence that takes this basis to them."""
-        form, images, columns, rename = self._canonical()
-        place = {row: r for r, row in enumerate(form)}
-        return form, Isomorphism.from_letters(
-            map(place.__getitem__, images),
-            map(columns.index, range(len(columns))),
-            [rename[k] for k in range(1, len(rename) // 2 + 1)],
-        )
+        form, sources, columns, rename = self._canonical()
+        letters = list(map(rename.__getitem__, range(1, len(rename) // 2 + 1)))
+        return form, Isomorphism.from_letters(_places(sources), _places(columns), letters)
 
     def automorphism_count(self) -> int:
         return self._graph.group_order()
@@ -59,17 +54,31 @@ class LetterGraph:
             for image in self._graph.generators()
         ]
 
-    def _canonical(self) -> tuple[Rows, list[Row], list[int], dict[int, int]]:
-        """BLISS orders the rows and columns. Letters are then named as they first appear, column by column."""
+    def _canonical(self) -> tuple[Rows, Sequence[int], list[int], dict[int, int]]:
+        """The form, the origins of its rows and columns, and the renaming.
+
+        BLISS orders the rows and columns. Letters are then named as they first appear, column by column, and the rows
+        are sorted by their sides.
+        """
         size, first = len(self._rows), self._first_letter
         order = self._graph.canonical_order()
-        entries = list(zip(*(self._rows[u] for u in order if u < size), strict=True))
-        columns = sorted((u - size for u in order if size <= u < first), key=lambda j: len(set(entries[j])))
+        sources = [u for u in order if u < size]
+        entries = list(zip(*map(self._rows.__getitem__, sources), strict=True))
+        letters = list(map(dict.fromkeys, entries))
+        columns = sorted([u - size for u in order if size <= u < first], key=list(map(len, letters)).__getitem__)
         rename: dict[int, int] = {}
-        for letter in dict.fromkeys(chain.from_iterable(entries[j] for j in columns)):
-            if letter not in rename:
-                number = len(rename) // 2 + 1
-                rename[letter], rename[-letter] = number, -number
-        original = list(zip(*self._rows, strict=True))
-        images = list(zip(*(map(rename.__getitem__, original[j]) for j in columns), strict=True))
-        return tuple(sorted(images, key=lambda row: [k < 0 for k in row])), images, columns, rename
+        for j in columns:
+            for letter in letters[j]:
+                if letter not in rename:
+                    rename[letter] = number = len(rename) // 2 + 1
+                    rename[-letter] = -number
+        barred = {letter: image < 0 for letter, image in rename.items()}
+        sides, images = (
+            zip(*[map(to.__getitem__, entries[j]) for j in columns], strict=True) for to in (barred, rename)
+        )
+        _, form, origins = zip(*sorted(zip(sides, images, sources, strict=True)), strict=True)
+        return form, origins, columns, rename
+
+
+def _places(permutation: Sequence[int]) -> list[int]:
+    return sorted(range(len(permutation)), key=permutation.__getitem__)

@@ -53,13 +53,15 @@ def isomorphism_fault(a: Matrix, b: Matrix, witness: Isomorphism) -> str | None:
             return "the witness is for {} rows, {} columns and {} variables, which {} does not have".format(
                 *sizes, name
             )
-    for r, (row, s) in enumerate(zip(a.rows, witness.rows, strict=True)):
-        for j, (letter, k) in enumerate(zip(row, witness.columns, strict=True)):
-            if witness.letter(letter) != b.rows[s][k]:
-                return (
-                    f"row {r + 1}, column {j + 1} of A becomes {b.letter_name(witness.letter(letter))}, "
-                    f"but row {s + 1}, column {k + 1} of B holds {b.letter_name(b.rows[s][k])}"
-                )
+    image = {k: witness.letter(k) for k in range(-len(a.names), len(a.names) + 1) if k}
+    targets = list(zip(*(b.rows[s] for s in witness.rows), strict=True))
+    for j, (column, k) in enumerate(zip(zip(*a.rows, strict=True), witness.columns, strict=True)):
+        if (landed := tuple(map(image.__getitem__, column))) != targets[k]:
+            r = next(r for r, letter in enumerate(landed) if letter != targets[k][r])
+            return (
+                f"row {r + 1}, column {j + 1} of A becomes {b.letter_name(landed[r])}, "
+                f"but row {witness.rows[r] + 1}, column {k + 1} of B holds {b.letter_name(targets[k][r])}"
+            )
     return None
 
 

@@ -34,7 +34,7 @@ class Isomorphism:
     @classmethod
     def from_letters(cls, rows: Iterable[int], columns: Iterable[int], letters: Sequence[int]) -> Isomorphism:
         """`letters[k - 1]` is the signed letter that x_k becomes."""
-        return cls(tuple(rows), tuple(columns), tuple(abs(k) - 1 for k in letters), tuple(k < 0 for k in letters))
+        return cls(tuple(rows), tuple(columns), tuple([abs(k) - 1 for k in letters]), tuple([k < 0 for k in letters]))
 
     def letter(self, letter: int) -> int:
         """The image of a signed letter."""

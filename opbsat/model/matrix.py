@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from html import escape
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from opbsat.model import multigraph
@@ -58,6 +59,13 @@ class Matrix:
             checked, names = table.rows, table.display_names()
         object.__setattr__(self, "rows", checked)
         object.__setattr__(self, "names", names)
+
+    @classmethod
+    def _unchecked(cls, rows: Rows) -> Matrix:
+        """For rows that are then shown to be the image of a basis under an equivalence, which makes them one."""
+        matrix = object.__new__(cls)
+        vars(matrix).update(rows=rows, names=tuple([f"x{k}" for k in range(1, max(map(max, rows)) + 1)]))
+        return matrix
 
     @classmethod
     def from_multigraph(cls, graph: nx.Graph) -> Matrix:
@@ -152,9 +160,10 @@ class Matrix:
 
     def __str__(self) -> str:
         """Aligned `x1 x2' x3` text. It uses the numbers and not the input's names, so that it always reads back."""
-        cells = [[f"x{abs(letter)}" + "'" * (letter < 0) for letter in row] for row in self.rows]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return "\n".join(" ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+        columns = []
+        for column in zip(*self.rows, strict=True):
+            columns.append(map(_cell, column, repeat(len(str(max(column))) + 2)))
+        return "\n".join(map(str.rstrip, map(" ".join, zip(*columns, strict=True))))
 
     def _repr_html_(self) -> str:
         def cell(letter: int) -> str:
@@ -167,3 +176,8 @@ class Matrix:
         if len(self) > _NOTEBOOK_ROWS:
             body.append(f'<tr><td colspan="{self.qubits + 1}">{len(self) - _NOTEBOOK_ROWS} more rows</td></tr>')
         return f"<table><tr><th></th>{head}</tr>{''.join(body)}</table>"
+
+
+@lru_cache(maxsize=4096)
+def _cell(letter: int, width: int) -> str:
+    return (f"x{letter}" if letter > 0 else f"x{-letter}'").ljust(width)

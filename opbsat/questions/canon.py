@@ -12,7 +12,7 @@ from opbsat.formats.read import as_matrix
 from opbsat.model.isomorphism import Isomorphism
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Result, Status
-from opbsat.questions.solving import found_basis, require_flag
+from opbsat.questions.solving import require_flag
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def canon(matrix: Any, *, generators: bool = False) -> CanonResult:
     basis = as_matrix(matrix)
     graph = LetterGraph(basis.rows)
     rows, witness = graph.canonical_form()
-    form = found_basis(rows)
+    form = Matrix._unchecked(rows)
     confirm(isomorphism_fault(basis, form, witness))
     group = tuple(LetterGraph(form.rows).generators()) if generators else None
     for generator in group or ():
