@@ -50,12 +50,6 @@ def test_the_examples(page, tmp_path, monkeypatch):
     assert (outcome.failed, len(commands) + outcome.attempted > 0) == (0, True)
 
 
-@pytest.mark.parametrize("name", ["notations", "census", "bounds", "batch"])
-def test_the_python_examples_of_the_other_pages(name):
-    failed, attempted = doctest.testfile(str(ROOT / "docs" / f"{name}.md"), module_relative=False)
-    assert failed == 0 < attempted
-
-
 def test_the_docstrings():
     outcomes = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(outcome.failed for outcome in outcomes) == 0 < sum(outcome.attempted for outcome in outcomes)

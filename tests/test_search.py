@@ -131,6 +131,17 @@ def test_the_same_seed_gives_the_same_output(spectra):
     assert first == second == f"{search(spectra, seed=5)}\n"
 
 
+def test_free_four_qubit_columns_are_listed_from_the_census():
+    fast, slow = (search_all("any/6,2", qubits=4, variables=6, backend=backend) for backend in ("auto", "sat"))
+    assert {opbsat.canon(basis).matrix for basis in fast} == {opbsat.canon(basis).matrix for basis in slow}
+    assert (fast.result.backend, fast.result.count, fast.result.complete) == ("census", slow.result.count, True)
+    assert all(basis.matrix.spectra[1] == (6, 2) for basis in fast)
+
+
+def test_eight_free_columns_are_sampled():
+    assert len(list(opbsat.unique(search_all(qubits=8, locc="irreducible", limit=2)))) == 2
+
+
 def test_a_limit_leaves_the_list_incomplete():
     *classes, end = cli("search", "-n", 5, "--limit", 3, "--json").records
     assert len(list(opbsat.unique(classes))) == 3
