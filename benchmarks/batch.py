@@ -20,10 +20,13 @@ RESULTS = OUT / "batch-results.jsonl"
 
 def run() -> Iterator[Figure]:
     four = _written(sweep(4))
-    two, one = (_solved(four, jobs, {"yes": 1356, "no": 11294}) for jobs in (2, 1))
+    # Taking turns spreads any drift in the machine's speed over both sides of the ratio.
+    runs = [_solved(four, jobs, {"yes": 1356, "no": 11294}) for jobs in (2, 1) * 3]
+    two, one = (sorted(runs[side::2], key=lambda run: run.seconds)[1] for side in (0, 1))
     yield Figure('All 12,650 four-qubit spectra, `--jobs 2`: 1,356 "yes"', two.cost, "under 60 s")
     yield Figure("The same with `--jobs 1`", one.cost)
-    yield Figure("Speed-up of `--jobs 2`", f"{one.seconds / two.seconds:.2f}×", "at least 1.7×")
+    turns = ", ".join(f"{runs[k + 1].seconds / runs[k].seconds:.2f}" for k in (0, 2, 4))
+    yield Figure("Speed-up of `--jobs 2`", f"{one.seconds / two.seconds:.2f}× (each turn: {turns})", "at least 1.7×")
 
     small, large = (_solved(_written(islice(_trivial(), count)), 2, {"no": count}) for count in (10_000, 100_000))
     yield Figure("10,000 distinct instances that counting refutes, `--jobs 2`", small.cost)

@@ -19,7 +19,7 @@ _IMPLIED = ("single-twins", "row-sizes")
 def run() -> Iterator[Figure]:
     gc.set_threshold(100_000)  # as in a worker
     refuted = [Constraints.parse(case.spectra) for case in samples() if case.expect == "no"]
-    listed = Constraints.parse(qubits=4, max_per_column=2)
+    listed = Constraints.parse("7,1/6,2/6,2/6,2")
     for dropped in ((), *((name,) for name in (*_SYMMETRY, *_IMPLIED)), _SYMMETRY, _IMPLIED, _SYMMETRY + _IMPLIED):
         families = [name for name in search.LISTING if name not in dropped]
         start = time.process_time()
@@ -29,7 +29,8 @@ def run() -> Iterator[Figure]:
         seconds = time.process_time() - start
         what = f"Without {', '.join(f'`{name}`' for name in dropped)}" if dropped else "All families"
         yield Figure(
-            what, f'{seconds:.1f} s for the five-qubit "no" samples; {_forms(listed, families)} forms for 744 classes'
+            what,
+            f'{seconds:.1f} s for the five-qubit "no" samples; {_forms(listed, families)} forms of 7,1/6,2/6,2/6,2',
         )
     larger = [case.spectra for case in samples() if case.qubits > 5]
     for backend in ("auto", "sat"):
