@@ -48,7 +48,9 @@ def connect(address: str | os.PathLike[str]) -> Iterator[Pool]:
     try:
         import distributed
     except ImportError:
-        raise ClusterError("--scheduler needs Dask. Install it with: pip install 'opbsat[cluster]'") from None
+        raise ClusterError(
+            "--scheduler needs Dask. Install the cluster extra: pip install '.[cluster]' in a clone of opbsat."
+        ) from None
     with _quiet():
         try:
             _knock(address)
