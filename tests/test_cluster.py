@@ -272,5 +272,5 @@ def test_a_malformed_address(address):
 
 def test_without_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install 'opbsat\[cluster\]'"), cluster.connect("127.0.0.1:1"):
+    with pytest.raises(InputError, match=r"pip install '\.\[cluster\]'"), cluster.connect("127.0.0.1:1"):
         pass
