@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from opbsat.algorithms.bliss import ColouredGraph
-from opbsat.model.isomorphism import Isomorphism
+from opbsat.model.isomorphism import Isomorphism, inverse_permutation
 from opbsat.model.table import Row, Rows
 
 
@@ -38,7 +38,7 @@ class LetterGraph:
         """The canonical rows, and the equivalence that takes this basis to them."""
         form, sources, columns, rename = self._canonical()
         letters = list(map(rename.__getitem__, range(1, len(rename) // 2 + 1)))
-        return form, Isomorphism.from_letters(_places(sources), _places(columns), letters)
+        return form, Isomorphism.from_letters(inverse_permutation(sources), inverse_permutation(columns), letters)
 
     def automorphism_count(self) -> int:
         return self._graph.group_order()
@@ -78,7 +78,3 @@ class LetterGraph:
         )
         _, form, origins = zip(*sorted(zip(sides, images, sources, strict=True)), strict=True)
         return form, origins, columns, rename
-
-
-def _places(permutation: Sequence[int]) -> list[int]:
-    return sorted(range(len(permutation)), key=permutation.__getitem__)

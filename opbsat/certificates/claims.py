@@ -140,7 +140,7 @@ def _nothing_meets(constraints: Constraints, evidence: Json) -> Problem | None:
         if not isinstance(columns, list):
             raise InputError("the weights must be a list with an entry for each column.")
         # A free column is taken to hold one variable, which is the best case for a row.
-        spectra = [spectrum or (2 ** (constraints.qubits - 1),) for spectrum in constraints.spectra]
+        spectra = constraints.merged_spectra
         listed = [stored.integers(column, "a column's weights") for column in columns]
         if list(map(len, listed)) != [len(set(spectrum)) for spectrum in spectra]:
             raise FalseClaimError("there must be one weight for each different size in each column")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import IO, Any
+from typing import IO
 
 import click
 
@@ -62,12 +62,6 @@ def pair(a: str, b: str | None, notation: str | None, tolerance: float | None) -
         held = "one matrix" if len(tables) == 1 else "more than two matrices"
         raise InputError(f"{tables[0].source or 'the input'} holds {held}. Give two files, or one file with two.")
     return Matrix(tables[0]), Matrix(tables[1])
-
-
-def origin(table: Table) -> dict[str, Any]:
-    """The JSON keys that say where a table was read."""
-    lines = {"lines": [min(table.lines), max(table.lines)]} if table.lines else {}
-    return ({"source": table.source} if table.source else {}) | lines
 
 
 def _first(found: Iterator[Table | InputError], count: int) -> list[Table]:

@@ -41,7 +41,7 @@ def locc_command(
         nonlocal done
         result = locc(matrix, **how)
         if as_json:
-            write_json(out, result.to_json() | inputs.origin(table))
+            write_json(out, result.to_json() | table.origin())
         else:
             place = f"{table.place().removesuffix(' ')}\n" if table.place() and (done or len(files) > 1) else ""
             out.write("\n" * bool(done) + place + result.to_text(summary) + "\n")

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import chain
 
 from opbsat.formats.source import Grid, Source
-from opbsat.model.table import MAX_QUBITS, Table
+from opbsat.model.table import MAX_QUBITS, Table, numbered_names
 
 
 def signed_table(entries: list[int], width: int, source: Source, lines: Sequence[int]) -> Table:
@@ -17,7 +17,7 @@ def signed_table(entries: list[int], width: int, source: Source, lines: Sequence
     used = [k for column in columns for k in set(map(abs, column))]
     rows = tuple(zip(*columns, strict=True))
     if width <= MAX_QUBITS and len(used) == max(used) == len(set(used)) and 0 not in used:
-        return Table(rows, _names(len(used)), source.name, tuple(lines))
+        return Table(rows, numbered_names(len(used)), source.name, tuple(lines))
     return Table.from_integers(rows, source.name, lines)
 
 
@@ -32,11 +32,6 @@ def evident_table(grid: Grid, source: Source) -> Table | None:
         return None
     entries = list(map(number, chain.from_iterable(rows)))
     return None if 0 in entries or min(entries) > 0 else signed_table(entries, width, source, grid.lines)
-
-
-@lru_cache(maxsize=64)
-def _names(count: int) -> tuple[str, ...]:
-    return tuple(f"x{k}" for k in range(1, count + 1))
 
 
 @lru_cache(maxsize=2**17)

@@ -61,8 +61,7 @@ class Constraints:
                 f"--global-spectrum: the parts sum to {sum(parts)}, but {n} qubits need {n * 2 ** (n - 1)} "
                 f"({2 ** (n - 1)} for each column)."
             )
-        if not isinstance(no_twins, bool):
-            raise InputError(f"no_twins: give true or false, not {brief(no_twins)}.")
+        require_flag(no_twins, "no_twins")
         if locc is not None and (not isinstance(locc, str) or locc not in LOCC_CHOICES):
             raise InputError(f"--locc: {brief(locc)} is not one of {', '.join(LOCC_CHOICES)}.")
         return cls(
@@ -77,6 +76,11 @@ class Constraints:
     @property
     def qubits(self) -> int:
         return len(self.spectra)
+
+    @property
+    def merged_spectra(self) -> tuple[Spectrum, ...]:
+        """The spectra, with a single variable in each free column."""
+        return tuple(spectrum or (2 ** (self.qubits - 1),) for spectrum in self.spectra)
 
     def to_json(self) -> dict[str, Any]:
         """The arguments of `parse` that give these constraints back."""
@@ -121,6 +125,11 @@ def whole_number(value: Any, option: str, least: int = 0, most: int = 2**31 - 1)
     if value > most:
         raise InputError(f"{option}: {brief(value)} is past the limit of {most}.")
     return operator.index(value)
+
+
+def require_flag(value: Any, name: str) -> None:
+    if not isinstance(value, bool):
+        raise InputError(f"{name}: give true or false, not {brief(value)}.")
 
 
 def _qubits(qubits: Any, columns: Spectra, global_spectrum: Spectrum | None) -> int:

@@ -47,12 +47,14 @@ class Isomorphism:
         if self._shape != (len(matrix), matrix.qubits, len(matrix.names)):
             raise InputError("the witness is for {} rows, {} columns and {} variables.".format(*self._shape))
         image = {k: self.letter(k) for index in self.variables for k in (index + 1, -index - 1)}
-        columns = _inverse(self.columns)
-        return Matrix([image[matrix[r][j]] for j in columns] for r in _inverse(self.rows))
+        columns = inverse_permutation(self.columns)
+        return Matrix([image[matrix[r][j]] for j in columns] for r in inverse_permutation(self.rows))
 
     def inverse(self) -> Isomorphism:
-        back = _inverse(self.variables)
-        return Isomorphism(_inverse(self.rows), _inverse(self.columns), back, tuple(self.flips[a] for a in back))
+        back = inverse_permutation(self.variables)
+        return Isomorphism(
+            inverse_permutation(self.rows), inverse_permutation(self.columns), back, tuple(self.flips[a] for a in back)
+        )
 
     def then(self, other: Isomorphism) -> Isomorphism:
         """The composition: first this, then `other`."""
@@ -96,5 +98,5 @@ class Isomorphism:
         return f"<pre>{escape(str(self))}</pre>"
 
 
-def _inverse(permutation: Sequence[int]) -> tuple[int, ...]:
+def inverse_permutation(permutation: Sequence[int]) -> tuple[int, ...]:
     return tuple(sorted(range(len(permutation)), key=permutation.__getitem__))

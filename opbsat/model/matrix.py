@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from opbsat.model import multigraph
 from opbsat.model.spectra import Spectrum
-from opbsat.model.table import Row, Rows, Table
+from opbsat.model.table import Row, Rows, Table, numbered_names
 from opbsat.model.validity import require_basis
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ class Matrix:
     def _unchecked(cls, rows: Rows) -> Matrix:
         """For rows that are then shown to be the image of a basis under an equivalence, which makes them one."""
         matrix = object.__new__(cls)
-        vars(matrix).update(rows=rows, names=tuple([f"x{k}" for k in range(1, max(map(max, rows)) + 1)]))
+        vars(matrix).update(rows=rows, names=numbered_names(max(map(max, rows))))
         return matrix
 
     @classmethod

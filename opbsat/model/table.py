@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from opbsat.model.errors import InputError, brief
@@ -81,11 +82,21 @@ class Table:
         """The start of an error message about these rows, or about the whole table: `basis.txt, lines 3 and 7: `."""
         return _prefix(self.source, self.lines, rows)
 
+    def origin(self) -> dict[str, Any]:
+        """The JSON keys that say where the table was read."""
+        lines = {"lines": [min(self.lines), max(self.lines)]} if self.lines else {}
+        return ({"source": self.source} if self.source else {}) | lines
+
     def display_names(self) -> tuple[str, ...]:
         """The input's names if they tell all variables apart, and x1..xv otherwise."""
         if len(set(self.names)) == len(self.names):
             return self.names
-        return tuple(f"x{k}" for k in range(1, len(self.names) + 1))
+        return numbered_names(len(self.names))
+
+
+@lru_cache(maxsize=64)
+def numbered_names(count: int) -> tuple[str, ...]:
+    return tuple(f"x{k}" for k in range(1, count + 1))
 
 
 def _prefix(source: str, lines: Sequence[int] = (), rows: Sequence[int] = ()) -> str:

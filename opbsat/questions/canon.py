@@ -9,10 +9,10 @@ from typing import Any
 from opbsat.algorithms.canonical import LetterGraph
 from opbsat.certificates.witnesses import confirm, isomorphism_fault
 from opbsat.formats.read import as_matrix
+from opbsat.model.constraints import require_flag
 from opbsat.model.isomorphism import Isomorphism
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Result, Status
-from opbsat.questions.solving import require_flag
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from opbsat.algorithms import corners, mass
 from opbsat.algorithms.census import Node, Shard, Tree
 from opbsat.algorithms.census_filter import Filter
 from opbsat.certificates import witnesses
-from opbsat.model.constraints import KEYS, Constraints, whole_number
+from opbsat.model.constraints import KEYS, Constraints, require_flag, whole_number
 from opbsat.model.errors import InputError, InternalError, brief
 from opbsat.model.matrix import Matrix
 from opbsat.model.spectra import format_spectra
@@ -108,8 +108,7 @@ class Census:
     ) -> None:
         if unknown := sorted(constraints.keys() - set(KEYS)):
             raise InputError(f"there is no filter {brief(unknown[0])}. The filters are {', '.join(KEYS)} and maximal.")
-        if not isinstance(maximal, bool):
-            raise InputError(f"maximal: give true or false, not {brief(maximal)}.")
+        require_flag(maximal, "maximal")
         self.filter = Filter(Constraints.parse(spectra, **constraints), maximal)
         self._limit = None if limit is None else whole_number(limit, "--limit", least=1, most=MAX_SHARDS)
         self._shard = None if shard is None else _parse_shard(shard)

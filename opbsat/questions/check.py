@@ -51,11 +51,7 @@ class CheckResult(Result):
             record["spectra"] = [list(spectrum) for spectrum in self.matrix.spectra]
             record["global_spectrum"] = list(self.matrix.global_spectrum)
             record["twins"] = len(self.matrix.twins())
-        if self.table and self.table.source:
-            record["source"] = self.table.source
-        if self.table and self.table.lines:
-            record["lines"] = [min(self.table.lines), max(self.table.lines)]
-        return record
+        return record | (self.table.origin() if self.table else {})
 
     def __str__(self) -> str:
         if self.matrix is None:

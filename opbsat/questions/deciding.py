@@ -112,7 +112,7 @@ def _by_weights(constraints: Constraints) -> Verdict | None:
 
     if not any(constraints.spectra):
         return None
-    weights = find_weights([spectrum or (2 ** (constraints.qubits - 1),) for spectrum in constraints.spectra])
+    weights = find_weights(constraints.merged_spectra)
     if weights is None:
         return None
     return Verdict(

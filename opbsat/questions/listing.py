@@ -15,13 +15,13 @@ from opbsat.certificates.counting import counting_reason
 from opbsat.encodings import search as encoding
 from opbsat.formats.atomic import PathLike
 from opbsat.model.constraints import Constraints, whole_number
-from opbsat.model.errors import InputError, InternalError
+from opbsat.model.errors import InputError
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Result, Status
 from opbsat.questions.classes import BasisClass
 from opbsat.questions.deciding import checked
 from opbsat.questions.search import parallel
-from opbsat.questions.solving import WHILE_CERTIFYING, require_destination
+from opbsat.questions.solving import WHILE_CERTIFYING, require_destination, satisfiable
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline, TimeLimitError
 from opbsat.solvers.method import Method
@@ -206,14 +206,12 @@ def _bases(constraints: Constraints, method: Method, with_forms: bool) -> Iterat
 
     unknown = encoding.encode(constraints, encoding.LISTING)
     solver = method.start(unknown.formula)
-    while (status := solver.solve()) is Status.YES:
+    while satisfiable(solver):
         marked = checked(unknown.decode(solver.model()), constraints, method.engine).matrix
         assert marked is not None
         yield from [marked] if with_forms else []
         yield from novel(marked)
         solver.add(unknown.exclusion(marked.rows))
-    if status is not Status.NO:
-        raise InternalError("the solver gave up although it had no limit.")
 
 
 def _claim(

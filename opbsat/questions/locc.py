@@ -11,11 +11,11 @@ from opbsat.certificates.witnesses import confirm, obstruction_fault, tree_fault
 from opbsat.encodings import locc as encoding
 from opbsat.formats.atomic import PathLike
 from opbsat.formats.read import as_matrix
-from opbsat.model.errors import InternalError
+from opbsat.model.constraints import require_flag
 from opbsat.model.matrix import Matrix
 from opbsat.model.status import Regime, Result, Status
 from opbsat.model.tree import SUMMARY_DEPTH, Tree
-from opbsat.questions.solving import Json, require_destination, require_flag, settle
+from opbsat.questions.solving import Json, require_destination, satisfiable, settle
 from opbsat.solvers.deadline import Deadline
 from opbsat.solvers.method import Method
 
@@ -132,10 +132,7 @@ def _decide(question: LoccResult, method: Method) -> LoccResult:
         return answered(question, splitting.split(question.matrix.rows))
     unknown = encoding.encode(question.matrix)
     solver = method.start(unknown.formula)
-    status = solver.solve()
-    if status is Status.UNKNOWN:
-        raise InternalError("the solver gave up although it had no limit.")
-    return answered(question, unknown.decode(solver.model()) if status is Status.YES else unknown.obstruction())
+    return answered(question, unknown.decode(solver.model()) if satisfiable(solver) else unknown.obstruction())
 
 
 def _claim(result: LoccResult) -> tuple[Json, Json, Json]:

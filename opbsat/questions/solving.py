@@ -13,7 +13,7 @@ from opbsat.model.matrix import Matrix
 from opbsat.model.status import Status
 from opbsat.solvers import process
 from opbsat.solvers.deadline import Deadline, TimeLimitError
-from opbsat.solvers.method import Method
+from opbsat.solvers.method import Method, Solver
 
 if TYPE_CHECKING:
     from opbsat.encodings.problem import Problem
@@ -31,10 +31,15 @@ def solve(problem: Problem, method: Method) -> Any:
     """The decoded solution, which is not yet checked, or None if there is none. Call it in a worker."""
     encoding = problem.encode()
     solver = method.start(encoding.formula)
+    return encoding.decode(solver.model()) if satisfiable(solver) else None
+
+
+def satisfiable(solver: Solver) -> bool:
+    """Solves without a budget, so that "unknown" is a failure and is never taken for "no"."""
     status = solver.solve()
     if status is Status.UNKNOWN:
         raise InternalError("the solver gave up although it had no limit.")
-    return encoding.decode(solver.model()) if status is Status.YES else None
+    return status is Status.YES
 
 
 def settle(
@@ -75,8 +80,3 @@ def require_destination(certificate: PathLike | None) -> None:
         if not isinstance(certificate, str | os.PathLike) or certificate == "-":
             raise InputError(f"--certificate: give the name of a file, not {brief(certificate)}.")
         require_writable(certificate)
-
-
-def require_flag(value: Any, name: str) -> None:
-    if not isinstance(value, bool):
-        raise InputError(f"{name}: give true or false, not {brief(value)}.")

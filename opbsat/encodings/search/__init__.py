@@ -55,7 +55,7 @@ def encode(constraints: Constraints, families: Sequence[str] = DECIDING) -> Unkn
 
 def merged(constraints: Constraints) -> Constraints:
     """Gives each free column one variable, if merging variables cannot break any constraint."""
-    spectra = tuple(spectrum or (2 ** (constraints.qubits - 1),) for spectrum in constraints.spectra)
+    spectra = constraints.merged_spectra
     if (
         constraints.global_spectrum
         or constraints.no_twins
